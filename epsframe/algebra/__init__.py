@@ -1,0 +1,1 @@
+"""Exact arithmetic: rational functions, matrices and the differential ring. Nothing here knows of integrals."""

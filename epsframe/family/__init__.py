@@ -1,0 +1,1 @@
+"""Integral families: their definition, sectors, symmetries and differential equations."""

@@ -1,0 +1,50 @@
+"""An integral family as the rest of the program sees it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from epsframe.algebra.rational import EPS, Field, RationalFunction, field_of
+
+# The powers of all propagators and numerators.
+Integral = tuple[int, ...]
+# Integrals with coefficients rational in the variables and eps.
+Combination = Mapping[Integral, RationalFunction]
+
+
+@dataclass(frozen=True)
+class Propagator:
+    """The sum of products[i, j] * q_i.q_j, plus `constant`.
+
+    The q are the loop momenta followed by the external ones. In every key i <= j and q_i is a loop momentum.
+    """
+
+    products: Mapping[tuple[int, int], RationalFunction]
+    constant: RationalFunction
+
+
+@dataclass(frozen=True)
+class Family:
+    """The integrals of prod D_j^(-n_j) in d = dimension - 2 eps.
+
+    `propagators` is a basis of the scalar products with a loop momentum. Its first `lines` members may have positive
+    powers, and the others are numerators. `cuts` counts from 0. `gram[i][j]` is the product of two external momenta.
+    `masters` is the user's starting basis, which may be partial or empty.
+    """
+
+    name: str
+    variables: tuple[str, ...]
+    loop_momenta: tuple[str, ...]
+    external_momenta: tuple[str, ...]
+    gram: tuple[tuple[RationalFunction, ...], ...]
+    propagators: tuple[Propagator, ...]
+    lines: int
+    cuts: frozenset[int] = frozenset()
+    dimension: int = 4
+    masters: tuple[Combination, ...] = ()
+
+    @property
+    def field(self) -> Field:
+        """Where every coefficient lives."""
+        return field_of((*self.variables, EPS))

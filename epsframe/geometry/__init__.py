@@ -1,0 +1,1 @@
+"""Geometries: what a block of the system is at eps = 0, and its periods."""

@@ -1,0 +1,1 @@
+"""The five steps of arXiv:2305.14090 and their orchestrator."""
