@@ -1,0 +1,94 @@
+"""From formulas in momenta to scalar products: momentum conservation, the Gram matrix and the propagators."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations, combinations_with_replacement
+
+from epsframe.algebra.rational import Field, RationalFunction
+from epsframe.errors import InputError
+from epsframe.family.model import Propagator
+
+# Coefficients by the momenta that they multiply: () for none, (i,) for q_i, and (i, j) for q_i.q_j.
+Form = dict[tuple[int, ...], RationalFunction]
+
+
+def split_by_momenta(value: RationalFunction, momenta: Sequence[str], field: Field) -> Form:
+    """A polynomial of degree at most 2 in the momenta, with its coefficients in `field`."""
+    positions = [value.field.index(name) for name in momenta]
+    if any(value.den.degrees()[k] > 0 for k in positions):
+        raise InputError("a momentum stands in a denominator; write the denominator itself, as in k^2 - msq")
+    if any(sum(monomial[k] for k in positions) > 2 for monomial in value.num.monoms()):
+        raise InputError("this is more than quadratic in the momenta; write squares and scalar products, as in k*p")
+    form: Form = {(): value}
+    for index, name in enumerate(momenta):
+        form = {key + (index,) * n: c for key, part in form.items() for n, c in part.coefficients(name).items()}
+    return {key: field(coefficient) for key, coefficient in form.items()}
+
+
+def check_scalar(form: Form, momenta: Sequence[str]) -> None:
+    if vectors := [momenta[key[0]] for key in form if len(key) == 1]:
+        raise InputError(f"the momentum {vectors[0]} stands alone; square it or multiply it by a momentum")
+
+
+class Span:
+    """Linear forms, taken one by one. The key () is not an unknown: it is the right-hand side."""
+
+    def __init__(self) -> None:
+        self.rows: dict[tuple[int, ...], Form] = {}
+
+    @staticmethod
+    def _eliminate(form: Form, pivot: tuple[int, ...], row: Form) -> Form:
+        if not (factor := form.get(pivot)):
+            return form
+        changed = form | {key: form.get(key, 0) - factor * entry for key, entry in row.items()}
+        return {key: entry for key, entry in changed.items() if entry}
+
+    def remainder(self, form: Form) -> Form:
+        for pivot, row in self.rows.items():
+            form = self._eliminate(form, pivot, row)
+        return form
+
+    def add(self, form: Form) -> bool:
+        """Whether the form was independent of the earlier ones. It is solved for its last unknown."""
+        form = self.remainder(form)
+        if not (pivot := max(form, default=())):
+            return False
+        row = {key: entry / form[pivot] for key, entry in form.items()}
+        self.rows = {key: self._eliminate(other, pivot, row) for key, other in self.rows.items()} | {pivot: row}
+        return True
+
+
+def gram_matrix(equations: Span, external: Sequence[str], field: Field) -> tuple[tuple[RationalFunction, ...], ...]:
+    """The products of the external momenta, which `equations` must fix."""
+    products = {}
+    for i, j in combinations_with_replacement(range(len(external)), 2):
+        rest = equations.remainder({(i, j): field.one})
+        if any(rest):
+            product = f"{external[i]}^2" if i == j else f"{external[i]}*{external[j]}"
+            rule = "; if the momenta are not independent, add momentum_conservation" if len(external) > 1 else ""
+            raise InputError(f"the kinematics do not fix {product}; add a line '{product}: ...' to kinematics{rule}")
+        products[i, j] = products[j, i] = rest.get((), field.zero)
+    return tuple(tuple(products[i, j] for j in range(len(external))) for i in range(len(external)))
+
+
+def propagator_of(form: Form, loops: int, gram: Sequence[Sequence[RationalFunction]], field: Field) -> Propagator:
+    """A scalar form in the loop momenta and then the external ones, with the kinematics put in."""
+    products, constant = {}, form.get((), field.zero)
+    for (i, j), coefficient in sorted((key, c) for key, c in form.items() if key):
+        if i < loops:
+            products[i, j] = coefficient
+        else:
+            constant += coefficient * gram[i - loops][j - loops]
+    if not products:
+        raise InputError("no loop momentum occurs in this; compare its names with loop_momenta")
+    return Propagator(products, constant)
+
+
+def numerator_candidates(loops: int, external: int, field: Field) -> Iterator[Form]:
+    """(k_i - p_j)^2, (k_i - k_j)^2 and k_i^2, which span all scalar products with a loop momentum."""
+    mixed = [(i, loops + j) for i in range(loops) for j in range(external)]
+    for i, j in [*mixed, *combinations(range(loops), 2)]:
+        yield {(i, i): field.one, (i, j): field(-2), (j, j): field.one}
+    for i in range(loops):
+        yield {(i, i): field.one}

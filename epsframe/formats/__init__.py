@@ -1,0 +1,1 @@
+"""Reading and writing: expressions, Mathematica, JSON, LaTeX and HTML."""

@@ -1,0 +1,102 @@
+"""Text files as people save them, and writes that never leave half a file."""
+
+from __future__ import annotations
+
+import codecs
+import difflib
+import gzip
+import lzma
+import os
+import zlib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TypeAlias
+
+from epsframe.errors import InputError
+from epsframe.formats import limits
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+_BYTE_ORDER_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+def read_text(path: PathLike, limit: int = limits.FILE_BYTES) -> str:
+    """The text of a file, unpacked if it is xz or gzip, with Unix line ends.
+
+    Bytes that are not Unicode become U+FFFD, which does no harm in a comment and is refused in an expression.
+    """
+    try:
+        with open(path, "rb") as file:
+            start = file.peek(6)
+            if start.startswith(b"\xfd7zXZ\0"):
+                data = lzma.LZMAFile(file).read(limit + 1)
+            elif start.startswith(b"\x1f\x8b"):
+                data = gzip.GzipFile(fileobj=file).read(limit + 1)
+            else:
+                data = b"" if (size := os.fstat(file.fileno()).st_size) > limit else file.read(limit + 1)
+                limit = -1 if size > limit else limit
+    except (lzma.LZMAError, zlib.error, gzip.BadGzipFile, EOFError):
+        raise InputError(f"{path}: the compressed file is damaged or cut short; get a fresh copy") from None
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file; check the name and the working directory") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    if len(data) > limit:
+        raise InputError(f"{path}: the file is larger than the limit for its kind; is it the right one?")
+    text = data.decode(_encoding(data), errors="replace")
+    if "\0" in text:
+        raise InputError(f"{path}: this is not a text file; save it as plain text")
+    return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:200:2], data[1:200:2]
+    if 2 * odd.count(0) > len(odd):
+        return "utf-16-le"
+    return "utf-16-be" if 2 * even.count(0) > len(even) else "utf-8"
+
+
+def write_text(path: PathLike, text: str) -> None:
+    """Replace a file in one step: a reader, or a crash, finds the old text or the new."""
+    target = Path(os.path.realpath(path))
+    draft = target.parent / f".{target.name}.{os.getpid()}.part"
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):  # A device or a pipe must not be replaced.
+            Path(path).write_text(text, encoding="utf-8")
+            return
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with open(draft, "w", encoding="utf-8", newline="\n") as file:
+                file.write(text)
+                file.flush()
+                os.fsync(file.fileno())
+            os.replace(draft, target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}; choose another place") from None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown word.
+
+    >>> suggestion("propogators", ["propagators", "masters"])
+    'did you mean propagators?'
+    """
+    known = list(known)
+    close = difflib.get_close_matches(word[:100], known, n=1) or [k for k in known if k.lower() == word.lower()]
+    return f"did you mean {close[0]}?" if close else f"the choices are {', '.join(known) or 'none'}"
+
+
+def excerpt(text: str, width: int = 60) -> str:
+    """The start of a text, on one line and without control characters."""
+    start = "".join(c if c.isprintable() else "?" for c in " ".join(text[: 4 * width].split()))
+    return start if len(start) <= width else start[: width - 3] + "..."
