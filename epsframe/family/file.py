@@ -21,10 +21,19 @@ from epsframe.formats.spelling import NAME, to_ascii
 from epsframe.formats.text import PathLike, excerpt, read_text, suggestion
 from epsframe.formats.yaml_tree import Node
 
-_KEYS = (
-    "format name dimension loop_momenta external_momenta momentum_conservation kinematics propagators numerators "
-    "cuts masters"
-).split()
+_KEYS = [
+    "format",
+    "name",
+    "dimension",
+    "loop_momenta",
+    "external_momenta",
+    "momentum_conservation",
+    "kinematics",
+    "propagators",
+    "numerators",
+    "cuts",
+    "masters",
+]
 _Equation = tuple[Node, str, str]
 
 

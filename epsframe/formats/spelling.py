@@ -11,10 +11,33 @@ NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 # What people call eps, once Greek letters are spelt out.
 EPS_NAMES = (EPS, "ep", "epsilon", "Eps", "Ep", "Epsilon")
 
-_GREEK = (
-    "alpha beta gamma delta eps zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma sigma tau upsilon phi "
-    "chi psi omega"
-).split()
+_GREEK = [
+    "alpha",
+    "beta",
+    "gamma",
+    "delta",
+    "eps",
+    "zeta",
+    "eta",
+    "theta",
+    "iota",
+    "kappa",
+    "lambda",
+    "mu",
+    "nu",
+    "xi",
+    "omicron",
+    "pi",
+    "rho",
+    "sigma",
+    "sigma",
+    "tau",
+    "upsilon",
+    "phi",
+    "chi",
+    "psi",
+    "omega",
+]
 _LETTERS = {0x3B1 + k: name for k, name in enumerate(_GREEK)} | {0x391 + k: n.title() for k, n in enumerate(_GREEK)}
 _SIGNS = {"-": "−–—‐‑‒", "*": "×∗", ".": "·⋅∙•", "/": "÷∕⁄", "sqrt ": "√", "": "\u200b\u2060\xad", "eps": "ɛ"}
 _TABLE = _LETTERS | {ord(c): sign for sign, characters in _SIGNS.items() for c in characters}
