@@ -27,7 +27,7 @@ class _Installed:
 
     def offered(self, hook: str) -> list[Any]:
         """What the plugins offer for a hook, in the order of their entry points' names."""
-        found = []
+        found: list[Any] = []
         for implementation in getattr(self.manager.hook, hook).get_hookimpls():
             try:
                 found += {offer.name: offer for offer in implementation.function()}.values()

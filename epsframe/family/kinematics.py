@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import combinations, combinations_with_replacement
 
-from epsframe.algebra.rational import Field, RationalFunction
+from epsframe.algebra.printing import sum_text
+from epsframe.algebra.rational import Field, RationalFunction, field_of
 from epsframe.errors import InputError
-from epsframe.family.model import Propagator
+from epsframe.family.model import Family, Propagator
 
 # Coefficients by the momenta that they multiply: () for none, (i,) for q_i, and (i, j) for q_i.q_j.
 Form = dict[tuple[int, ...], RationalFunction]
@@ -92,3 +93,20 @@ def numerator_candidates(loops: int, external: int, field: Field) -> Iterator[Fo
         yield {(i, i): field.one, (i, j): field(-2), (j, j): field.one}
     for i in range(loops):
         yield {(i, i): field.one}
+
+
+def propagator_text(propagator: Propagator, family: Family) -> str:
+    """As a square plus a constant where it is one, such as (k1 - p)^2 - msq."""
+    momenta, loops = (*family.loop_momenta, *family.external_momenta), len(family.loop_momenta)
+    field = field_of((*momenta, *family.field.symbols))
+    q = [field.symbol(name) for name in momenta]
+    products = field.sum(field(c) * q[i] * q[j] for (i, j), c in propagator.products.items())
+    constant = field(propagator.constant)
+    first = min(propagator.products)
+    if first[0] == first[1] and all(c.is_number() for c in propagator.products.values()):
+        scale = field(propagator.products[first])
+        square = scale * (products.derivative(momenta[first[0]]) / (2 * scale)) ** 2
+        completed = propagator_of(split_by_momenta(square, momenta, family.field), loops, family.gram, family.field)
+        if completed.products == propagator.products:
+            products, constant = square, constant - field(completed.constant)
+    return sum_text(str(part) for part in (products, constant) if part)

@@ -30,7 +30,8 @@ class Family:
 
     `propagators` is a basis of the scalar products with a loop momentum. Its first `lines` members may have positive
     powers, and the others are numerators. `cuts` counts from 0. `gram[i][j]` is the product of two external momenta.
-    `masters` is the user's starting basis, which may be partial or empty.
+    `masters` is the user's starting basis, which may be partial or empty. `top_sectors` are bit masks, with bit j for
+    line j: where there are any, only their subsectors belong to the family.
     """
 
     name: str
@@ -43,6 +44,7 @@ class Family:
     cuts: frozenset[int] = frozenset()
     dimension: int = 4
     masters: tuple[Combination, ...] = ()
+    top_sectors: tuple[int, ...] = ()
 
     @property
     def field(self) -> Field:

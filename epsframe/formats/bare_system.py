@@ -9,10 +9,11 @@ from epsframe.algebra.finite_point import FinitePoint, Rows
 from epsframe.algebra.matrix import Matrix
 from epsframe.algebra.rational import EPS
 from epsframe.algebra.ring import Element, Function, Ring
+from epsframe.algebra.square_roots import needed_roots
 from epsframe.errors import InputError
 from epsframe.formats import limits
 from epsframe.formats.expression import Scope
-from epsframe.formats.roots import Roots, needed_roots
+from epsframe.formats.roots import Roots
 from epsframe.formats.spelling import EPS_NAMES, NAME, to_ascii
 from epsframe.formats.text import excerpt, suggestion
 from epsframe.system import System
@@ -125,7 +126,7 @@ class BareSystem:
             if first and all(set(order) == set(first) for order, _ in zip(orders, range(100))):
                 return first
         raise InputError(
-            f"the variables are not clear: the symbols are {', '.join(symbols)}, and the number of matrices is {count}; "
+            f"the variables are not clear, with the symbols {', '.join(symbols)} and a matrix count of {count}; "
             "name one for each matrix with --variables"
         )
 

@@ -97,9 +97,7 @@ def _number(token: str) -> fmpq:
     if len(token) > limits.DIGITS or len(exponent.lstrip("+-")) > 3:
         raise InputError(f"a number is too large; the limit is {limits.DIGITS} digits")
     if mark in ("e", "E") and "." not in token and whole != "1":
-        raise InputError(
-            f"{token} is ambiguous; write {whole}.0{mark}{exponent} for a number, or put a * after {whole}"
-        )
+        raise InputError(f"{token} is ambiguous; write {whole}.0{mark}{exponent} for a number, or add a *")
     if decimals and len((whole + decimals).strip("0")) > _MOST_DECIMAL_DIGITS:
         raise InputError("this number looks rounded; write the exact fraction")
     return int(whole + decimals) * fmpq(10) ** (int(exponent or 0) - len(decimals))

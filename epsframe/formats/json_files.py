@@ -10,11 +10,12 @@ from epsframe.algebra.matrix import Matrix
 from epsframe.algebra.operator import Operator
 from epsframe.algebra.rational import EPS
 from epsframe.algebra.ring import Element, Function, Kind, Ring
+from epsframe.algebra.square_roots import needed_roots
 from epsframe.errors import InputError
 from epsframe.formats import json_tree, limits
 from epsframe.formats.expression import Scope
 from epsframe.formats.json_tree import Part
-from epsframe.formats.roots import adjoin_checked_root, needed_roots
+from epsframe.formats.roots import adjoin_checked_root
 from epsframe.formats.spelling import NAME
 from epsframe.formats.text import PathLike, excerpt, write_text
 from epsframe.system import Block, Result, Sector, System

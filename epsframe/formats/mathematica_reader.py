@@ -120,7 +120,7 @@ def _matrices(text: str, scope: Scope) -> list[Matrix[Element]]:
                     raise parser.fault("expected an entry, not a list", start)
         return Matrix([entry for _, entry in members(row, "a row") if isinstance(entry, Element)] for row in rows)
 
-    found = []
+    found: list[Matrix[Element]] = []
     for statement in parser.whole(statements):
         parts = members(statement, "a matrix")
         several = isinstance(members(parts[0], "a row")[0][1], list)

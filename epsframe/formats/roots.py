@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-
 from flint import fmpq
-from flint.utils.flint_exceptions import DomainError
 
 from epsframe.algebra.finite_point import nesting
 from epsframe.algebra.rational import EPS
-from epsframe.algebra.ring import Element, Function, Ring
+from epsframe.algebra.ring import Element, Ring
+from epsframe.algebra.square_roots import existing_root
 from epsframe.errors import InputError
 from epsframe.formats import limits
 
@@ -22,35 +20,6 @@ def adjoin_checked_root(ring: Ring, name: str, square: Element) -> Element:
     if any(nesting(inner) >= limits.ROOT_NESTING for inner in square.functions()):
         raise InputError(f"the roots are nested too deeply; the limit is {limits.ROOT_NESTING}")
     return ring.adjoin_root(name, square)
-
-
-def _rational_root(square: Element) -> Element | None:
-    value = square.rational()
-    try:
-        num, den = value.num.sqrt(), value.den.sqrt()
-    except (DomainError, ValueError):
-        return None
-    return Element.of(value.field.coprime(num, den))
-
-
-def _existing_root(square: Element, roots: Sequence[Function], ring: Ring) -> Element | None:
-    """A square root in the field that `roots` generate, if there is one."""
-    if not roots:
-        return _rational_root(square)
-    *earlier, last = roots
-    assert last.square is not None
-    odd = square.partial(last)
-    even = square - odd * ring(last)
-    if not odd:
-        if (found := _existing_root(even, earlier, ring)) is not None:
-            return found
-        found = _existing_root(even / last.square, earlier, ring)
-        return None if found is None else found * ring(last)
-    if (norm := _existing_root(even * even - odd * odd * last.square, earlier, ring)) is not None:
-        for half in ((even + norm) / 2, (even - norm) / 2):
-            if found := _existing_root(half, earlier, ring):
-                return found + odd * ring(last) / (2 * found)
-    return None
 
 
 class Roots:
@@ -71,17 +40,10 @@ class Roots:
             number: fmpq = square.rational().number()
             if number < 0 and number != -1:
                 return self(ring(-1)) * self(-square)
-        if (found := _existing_root(square, ring.of_kind("root"), ring)) is not None:
+        if (found := existing_root(square, ring.of_kind("root"), ring)) is not None:
             return found
         if square.is_rational() and (den := ring(square.rational().denominator)) != 1:
             return self(square * den * den) / den
         if len(ring.functions) == limits.ROOTS:
             raise InputError(f"there are too many independent roots; the limit is {limits.ROOTS}")
         return adjoin_checked_root(ring, "I" if square == -1 and "I" not in ring else ring.fresh_name("r"), square)
-
-
-def needed_roots(elements: Iterable[Element]) -> list[Function]:
-    """The roots in the elements, and those under them, earliest first."""
-    found = {function for element in elements for function in element.functions() if function.kind == "root"}
-    squares = [root.square for root in found if root.square is not None]
-    return sorted(found.union(needed_roots(squares))) if found else []

@@ -8,15 +8,17 @@ import gzip
 import lzma
 import os
 import zlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from epsframe.errors import InputError
 from epsframe.formats import limits
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
+_PACKERS: list[tuple[bytes, Callable[..., Any]]] = [(b"\xfd7zXZ\0", lzma.open), (b"\x1f\x8b", gzip.open)]
 _BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -31,27 +33,34 @@ def read_text(path: PathLike, limit: int = limits.FILE_BYTES) -> str:
     Bytes that are not Unicode become U+FFFD, which does no harm in a comment and is refused in an expression.
     """
     try:
-        with open(path, "rb") as file:
-            start = file.peek(6)
-            if start.startswith(b"\xfd7zXZ\0"):
-                data = lzma.LZMAFile(file).read(limit + 1)
-            elif start.startswith(b"\x1f\x8b"):
-                data = gzip.GzipFile(fileobj=file).read(limit + 1)
-            else:
-                data = b"" if (size := os.fstat(file.fileno()).st_size) > limit else file.read(limit + 1)
-                limit = -1 if size > limit else limit
+        data = _read_bytes(path, limit)
     except (lzma.LZMAError, zlib.error, gzip.BadGzipFile, EOFError):
         raise InputError(f"{path}: the compressed file is damaged or cut short; get a fresh copy") from None
     except FileNotFoundError:
         raise InputError(f"{path}: no such file; check the name and the working directory") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    if len(data) > limit:
-        raise InputError(f"{path}: the file is larger than the limit for its kind; is it the right one?")
     text = data.decode(_encoding(data), errors="replace")
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file; save it as plain text")
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+
+def _read_bytes(path: PathLike, limit: int) -> bytes:
+    too_large = InputError(f"{path}: the file is larger than the limit of {limit:,} bytes; is it the right one?")
+    with open(path, "rb") as file:
+        if os.fstat(file.fileno()).st_size > limit:
+            raise too_large
+        unpack = next((unpack for mark, unpack in _PACKERS if file.peek(6).startswith(mark)), nullcontext)
+        data = bytearray()
+        with unpack(file) as stream:
+            while chunk := stream.read(1 << 20):
+                data += chunk
+                if b"\0" * 8 in chunk:  # No text, in any encoding: the rest is not needed to say so.
+                    break
+                if len(data) > limit:
+                    raise too_large
+    return bytes(data)
 
 
 def _encoding(data: bytes) -> str:

@@ -94,7 +94,8 @@ def _tree(root: yaml.Node, source: str) -> Node:
         if isinstance(node, yaml.MappingNode):
             return Node(place, pairs=tuple((convert(k, depth + 1), convert(v, depth + 1)) for k, v in node.value))
         text = node.value.translate(str.maketrans(_HIDDEN, _SIGNS)).strip()
-        wrapped = bool(node.start_mark) and not node.style and node.end_mark.line > node.start_mark.line
+        plain = isinstance(node, yaml.ScalarNode) and not node.style
+        wrapped = plain and bool(node.start_mark) and node.end_mark.line > node.start_mark.line
         return Node(place, "" if text in ("~", "null") else text, wrapped=wrapped)
 
     return convert(root, 0)

@@ -1,0 +1,60 @@
+"""The command line. It only parses and prints: the work is the library's."""
+
+from __future__ import annotations
+
+import os
+import signal
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import click
+
+from epsframe.cli.commands import epsframe_command
+from epsframe.errors import EpsframeError, InputError
+
+_UNFINISHED, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status. No failure ends in a traceback, unless EPSFRAME_DEBUG is set."""
+    try:
+        with _termination_as_interrupt():
+            return epsframe_command.main(arguments, "epsframe", standalone_mode=False) or 0
+    except click.ClickException as error:
+        error.show()
+        return _BAD_INPUT
+    except (click.Abort, KeyboardInterrupt):
+        click.echo("Interrupted. The same command goes on from its checkpoints.", err=True)
+        return _INTERRUPTED
+    except BrokenPipeError:
+        return _PIPE_CLOSED
+    except Exception as error:
+        if os.environ.get("EPSFRAME_DEBUG"):
+            raise
+        click.echo("\n".join([f"Error: {_explained(error)}", *getattr(error, "__notes__", ())]), err=True)
+        return _BAD_INPUT if isinstance(error, InputError) else _UNFINISHED
+
+
+def _explained(error: Exception) -> str:
+    if isinstance(error, EpsframeError | OSError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "the memory ran out; try fewer --jobs, or a larger machine"
+    return (
+        f"this is a bug in epsframe or a plugin, and no verdict on your problem ({type(error).__name__}: {error}).\n"
+        "Please report it, with the input and the output of the same command under EPSFRAME_DEBUG=1."
+    )
+
+
+@contextmanager
+def _termination_as_interrupt() -> Iterator[None]:
+    """A batch system ends a job with SIGTERM. Cleaning up is then the same as after Ctrl-C."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
