@@ -93,6 +93,8 @@ def _equations(node: Node) -> Iterator[_Equation]:
         yield from _equations(item)
     for item in node.listed("equations") if node.text else ():
         sides = re.split("==?|->", _formula(item))
+        if len(sides) == 1 and re.fullmatch(r"\w+( ?[-+] ?\w+)+", sides[0]):
+            sides.append("0")
         if len(sides) != 2:
             raise item.fault("expected an equation, such as 'p^2: s' or 'p1 + p2 + p3 = 0'")
         yield item, sides[0].strip(), sides[1].strip()

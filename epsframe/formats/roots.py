@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import random
+from functools import cached_property
+
 from flint import fmpq
 
 from epsframe.algebra.finite_point import nesting
-from epsframe.algebra.rational import EPS
+from epsframe.algebra.rational import EPS, RationalFunction
 from epsframe.algebra.ring import Element, Ring
 from epsframe.algebra.square_roots import existing_root
 from epsframe.errors import InputError
@@ -23,11 +26,27 @@ def adjoin_checked_root(ring: Ring, name: str, square: Element) -> Element:
 
 
 class Roots:
-    """Takes square roots in a ring, adjoining those that it lacks. The root of -2 is that of -1 times that of 2."""
+    """Takes square roots in a ring, adjoining those that it lacks. The root of -2 is that of -1 times that of 2.
+
+    A root that is written through others needs a sign. It gets the one that makes it positive at a point where the
+    squares so far are positive, since that is where the author of the input is likely to be.
+    """
 
     def __init__(self, ring: Ring) -> None:
         self.ring = ring
         self.taken: dict[Element, Element] = {}
+
+    @cached_property
+    def region(self) -> list[list[fmpq]]:
+        """Sample points of all sizes, those with positive symbols first."""
+        draw, symbols = random.Random(0), self.ring.field.symbols
+        return [
+            [
+                draw.choice(signs) * fmpq(draw.randrange(1000, 2000), 1009) * fmpq(2) ** draw.randint(-7, 7)
+                for _ in symbols
+            ]
+            for signs in [(1,)] * 200 + [(1, -1)] * 200
+        ]
 
     def __call__(self, square: Element) -> Element:
         if square not in self.taken:
@@ -35,15 +54,28 @@ class Roots:
         return self.taken[square]
 
     def _root(self, square: Element) -> Element:
-        ring = self.ring
-        if square.is_rational() and square.rational().is_number():
-            number: fmpq = square.rational().number()
-            if number < 0 and number != -1:
-                return self(ring(-1)) * self(-square)
-        if (found := existing_root(square, ring.of_kind("root"), ring)) is not None:
+        if not square.is_algebraic():
+            raise InputError("a period or a new function cannot stand under a root")
+        if not square.is_rational():
+            return self._any_root(square)
+        value = square.rational()
+        if value.is_number():
+            imaginary = value.number() < 0 and value != -1
+            return self(self.ring(-1)) * self(-square) if imaginary else self._any_root(square)
+        den = self.ring(value.denominator)
+        root = self._any_root(square * den * den) / den
+        self.region = [point for point in self.region if _sign(value, point) > 0] or self.region
+        return -root if all(_sign(factor, self.region[0]) < 0 for factor in root.terms.values()) else root
+
+    def _any_root(self, square: Element) -> Element:
+        ring, roots = self.ring, self.ring.of_kind("root")
+        if (found := existing_root(square, roots, ring)) is not None:
             return found
-        if square.is_rational() and (den := ring(square.rational().denominator)) != 1:
-            return self(square * den * den) / den
-        if len(ring.functions) == limits.ROOTS:
+        if len(roots) >= limits.ROOTS:
             raise InputError(f"there are too many independent roots; the limit is {limits.ROOTS}")
         return adjoin_checked_root(ring, "I" if square == -1 and "I" not in ring else ring.fresh_name("r"), square)
+
+
+def _sign(value: RationalFunction, point: list[fmpq]) -> int:
+    number = value.num(*point) * value.den(*point)
+    return (number > 0) - (number < 0)
