@@ -1,0 +1,45 @@
+"""Coefficients as text, in names that no program minds."""
+
+from __future__ import annotations
+
+from itertools import product
+from string import ascii_lowercase
+
+from epsframe.algebra.rational import EPS, RationalFunction
+from epsframe.algebra.ring import Ring
+from epsframe.family.model import Family
+from epsframe.formats.expression import Scope, names_in, parse
+
+
+def read_formula(text: str) -> RationalFunction:
+    """A formula as a function of the symbols in it. Raises InputError.
+
+    >>> read_formula("(l + p/x)^2").field
+    Q(l, p, x, eps)
+    """
+    return parse(text, Ring(name for name in names_in(text) if name != EPS)).rational()
+
+
+class Notation:
+    """Calls a family's variables xaa, xab, ..., and uses the dimension d in place of eps.
+
+    The names are short and lower-case, and none is part of another, as Fermat and plain text replacement need.
+    """
+
+    def __init__(self, family: Family) -> None:
+        names = ("x" + "".join(letters) for letters in product(ascii_lowercase.replace("d", ""), repeat=2))
+        self.variables = tuple(name for name, _ in zip(names, family.variables))
+        self._scope = Scope(Ring((*self.variables, "d")))
+        self._ours, self._theirs = ours, theirs = family.field, self._scope.ring.field
+        self._outward = dict(zip(family.variables, map(theirs.symbol, self.variables)))
+        self._outward[EPS] = (family.dimension - theirs.symbol("d")) / 2
+        self._inward = dict(zip(self.variables, map(ours.symbol, family.variables)))
+        self._inward["d"] = family.dimension - 2 * ours.symbol(EPS)
+
+    def write(self, value: RationalFunction) -> str:
+        """Text of integers, names, + - * /, brackets and positive powers written with ^."""
+        return str(value.substitute(self._outward, self._theirs))
+
+    def read(self, text: str) -> RationalFunction:
+        """The member of the family's field that a program's text stands for. Raises InputError."""
+        return self._scope.parse(text).rational().substitute(self._inward, self._ours)

@@ -1,0 +1,32 @@
+"""FIRE (Smirnov and Chuharev, arXiv:1901.07808) as a reducer: its C++ program alone, without Mathematica."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+
+from epsframe import Family, Reducer, Settings, hookimpl
+from epsframe.external import Integral, Program, Table
+from epsframe_fire.job import TABLES, fire_job
+from epsframe_fire.tables import read_tables
+
+_FORK = "FIRE"
+_PROGRAM = Program("FIRE", ("FIRE7", "FIRE6", _FORK), "https://gitlab.com/feynmanintegrals/fire")
+
+
+class FireReducer:
+    name = "fire"
+
+    @property
+    def description(self) -> str:
+        return _PROGRAM.status()
+
+    def reduce(self, family: Family, integrals: Sequence[Integral], settings: Settings) -> Table:
+        threads = settings.jobs or os.cpu_count() or 1
+        job = fire_job(family, integrals, threads, is_fork=_PROGRAM.binary(settings).name == _FORK)
+        return _PROGRAM.run(job, lambda directory: read_tables(directory / TABLES, family, integrals), settings)
+
+
+@hookimpl
+def epsframe_reducers() -> list[Reducer]:
+    return [FireReducer()]
