@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol, runtime_checkable
@@ -21,7 +22,8 @@ class Settings:
     """How a reduction is run. None of this changes its result.
 
     `jobs` is the number of cores to use, and None means all. A reducer may make its own folder inside `directory`.
-    `client` is a dask.distributed client. `options` are the reducer's own, as the user typed them.
+    `client` is a dask.distributed client. `options` are the reducer's own, as the user typed them. `scope` is
+    closed once the answer has been checked, so a reducer that enters its files there learns whether to keep them.
     """
 
     jobs: int | None = None
@@ -29,6 +31,7 @@ class Settings:
     checkpoints: Checkpoints | None = None
     client: Any = None
     options: Mapping[str, str] = field(default_factory=dict)
+    scope: ExitStack | None = None
 
 
 class Postponed(UnfinishedError):

@@ -61,7 +61,8 @@ def sector_polynomials(family: Family) -> dict[int, Terms]:
     """
     terms = [(sector_of(powers), powers, c) for powers, c in lee_pomeransky(family).items()]
     loops, found = len(family.loop_momenta), {}
-    level = {(1 << family.lines) - 1}
+    cuts = sum(1 << line for line in family.cuts)
+    level = {sector for sector in family.top_sectors or [(1 << family.lines) - 1] if sector & cuts == cuts}
     while level:
         below: set[int] = set()
         for sector in level:
@@ -70,7 +71,7 @@ def sector_polynomials(family: Family) -> dict[int, Terms]:
             if has_first and fmpz_mat([[1, *powers] for powers in kept]).rank() > sector.bit_count():
                 found[sector] = kept
                 below.update(sector ^ 1 << line for line in lines_of(sector) if line not in family.cuts)
-        level = below
+        level = below - found.keys()
     return {sector: found[sector] for sector in sorted(found, key=sector_order)}
 
 
