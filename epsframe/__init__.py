@@ -13,6 +13,8 @@ _PUBLIC = {
     "verification": "verify",
     "system": "System Result Sector Block",
     "family.model": "Family",
+    "alphabet.forms": "one_forms Form",
+    "alphabet.iterated": "iterated_integrals",
     "errors": "EpsframeError InputError UnfinishedError ReductionError VerificationError SectorError ImpossibleError "
     "GeometryError",
     "hookspecs": "hookimpl",

@@ -20,12 +20,15 @@ from epsframe.family.model import Family
 from epsframe.family.reducer import Settings
 from epsframe.formats import json_files
 from epsframe.formats.mathematica_reader import read_mathematica
+from epsframe.formats.notebook import show_as_mathematics
 from epsframe.formats.text import PathLike, read_text, suggestion
 from epsframe.output import OutputDirectory
 from epsframe.system import Result, System
 from epsframe.verification import check_integrable, verify
 
 FamilySource: TypeAlias = Family | PathLike | Mapping[str, object]
+
+show_as_mathematics()
 
 
 def run(

@@ -33,6 +33,7 @@ x, y, mu, eps = (RING[name] for name in ("x", "y", "mu", "eps"))
         ("x⁻¹ + \\[Epsilon] \\[Mu]", 1 / x + eps * mu),
         ("(1 + r)^2/(1 - r)", (1 + ROOT) ** 2 / (1 - ROOT)),
         ("(007*x^02 - 3*x*x + x^0)", 4 * x**2 + 1),
+        ("(-x^2 - 3*x^2*y)", -(x**2) * (1 + 3 * y)),
         ("(x\n + y)^2", (x + y) ** 2),
     ],
 )
@@ -69,6 +70,11 @@ def test_a_formula_has_its_usual_meaning(text, value):
 def test_a_bad_formula_is_refused_with_its_cause(text, cause):
     with pytest.raises(InputError, match=cause):
         parse(text, RING)
+
+
+def test_a_name_may_begin_with_another():
+    ring = Ring(["e", "s", "s1", "s12"])
+    assert parse("(s12*e - s1^2 + eps*s)", ring) == ring["s12"] * ring["e"] - ring["s1"] ** 2 + ring["eps"] * ring["s"]
 
 
 def _combined(children):

@@ -93,6 +93,7 @@ def test_encodings_and_line_ends_make_no_difference(read, encoding, line_end):
 SPELLINGS = [
     ("  ", "\t"),
     (": ", ":\t"),
+    (SUNRISE, f"```yaml\n{SUNRISE}```\n"),
     ("^", "**"),
     ("^2", "²"),
     (" - msq", " − msq"),
@@ -127,7 +128,7 @@ SPELLINGS = [
 ]
 
 
-@pytest.mark.parametrize(("old", "new"), SPELLINGS, ids=[new for _, new in SPELLINGS])
+@pytest.mark.parametrize(("old", "new"), SPELLINGS, ids=[new[:30] for _, new in SPELLINGS])
 def test_spelling_makes_no_difference(read, old, new):
     assert read(changed(old, new)) == read(SUNRISE)
 

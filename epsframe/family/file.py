@@ -236,7 +236,8 @@ class _FamilyFile:
         node = self.sections["dimension"]
         if node.text == "" or node == Node(self.source):
             return 4
-        node = replace(node, text=re.sub(r"\s*-\s*2\s*\*?\s*(eps|ep|epsilon)\s*$", "", to_ascii(node.text or "")))
+        compact = "".join(to_ascii(node.text or "").split())
+        node = replace(node, text=re.sub(r"-2\*?(eps|ep|epsilon)$", "", compact))
         wanted = f"an even number up to {limits.DIMENSION}, such as 4 for d = 4 - 2 eps"
         return _integer(node, wanted, range(0, limits.DIMENSION + 1, 2))
 

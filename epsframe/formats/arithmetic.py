@@ -5,6 +5,8 @@ from __future__ import annotations
 from math import comb, prod
 from typing import TypeAlias
 
+from flint import fmpz
+
 from epsframe.algebra.rational import Field, Polynomial
 from epsframe.algebra.ring import Element
 from epsframe.errors import InputError
@@ -46,6 +48,11 @@ class Arithmetic:
         """Added in pairs, so that a long sum takes no quadratic time."""
         polynomials = [term for term in terms if not isinstance(term, Element)]
         others = [term for term in terms if isinstance(term, Element)]
+        if len(polynomials) > 100:  # FLINT keeps all coefficients over one denominator.
+            common = fmpz(1)
+            for polynomial in polynomials:
+                common = common.lcm(polynomial.leading_coefficient().q)
+                self._spend(1, common.bit_length())
         while len(polynomials) > 1:
             pairs = [a + b for a, b in zip(polynomials[::2], polynomials[1::2])]
             polynomials = pairs + polynomials[2 * len(pairs) :]

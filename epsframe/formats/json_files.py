@@ -11,6 +11,7 @@ from epsframe.algebra.operator import Operator
 from epsframe.algebra.rational import EPS
 from epsframe.algebra.ring import Element, Function, Kind, Ring
 from epsframe.algebra.square_roots import needed_roots
+from epsframe.alphabet.record import alphabet_keys
 from epsframe.errors import InputError
 from epsframe.formats import json_tree, limits
 from epsframe.formats.expression import Scope
@@ -34,9 +35,7 @@ def write_result(result: Result, path: PathLike) -> None:
         "transformation": _rows(result.transformation),
         "epsform": {v: _rows(result.epsform[v]) for v in result.ring.variables},
     }
-    if result.letters is not None:
-        keys["letters"] = [str(letter) for letter in result.letters]
-    keys |= _structure_keys(result.sectors, result.blocks)
+    keys |= alphabet_keys(result) | _structure_keys(result.sectors, result.blocks)
     if result.rotations:
         keys["rotations"] = {step: _rows(rotation) for step, rotation in result.rotations.items()}
     _write(keys, path)
@@ -56,6 +55,7 @@ def _system_keys(system: System, ring: Ring) -> dict[str, Any]:
         "name": system.name,
         "variables": list(ring.variables),
         "parameters": list(ring.parameters),
+        "propagators": list(system.propagators),
         "masters": list(system.masters),
         "initial": {v: _rows(system.matrices[v]) for v in ring.variables},
         "functions": [_function_keys(function) for function in ring.functions],
@@ -198,22 +198,24 @@ class _Reader:
             raise part.fault("the coefficients must be rational functions")
         return Operator(variable, tuple(coefficient.rational() for coefficient in coefficients))
 
-    def _name(self) -> str:
-        return self.whole.optional("name", "").text()
+    def _system(self, ring: Ring, matrices: Mapping[str, Matrix[Element]], blocks: tuple[Block, ...]) -> System:
+        name = self.whole.optional("name", "").text()
+        propagators = tuple(part.text() for part in self.whole.optional("propagators", []).items(limits.MASTERS))
+        return System(ring, self.masters, matrices, self._sectors(), blocks, name, propagators)
 
     def system(self) -> System:
-        return System(self.ring, self.masters, self._matrices("initial"), self._sectors(), self._blocks(), self._name())
+        return self._system(self.ring, self._matrices("initial"), self._blocks())
 
     def result(self) -> Result:
-        whole, sectors, initial = self.whole, self._sectors(), self._matrices("initial")
+        whole, initial = self.whole, self._matrices("initial")
         roots = needed_roots(entry for matrix in initial.values() for _, _, entry in matrix.entries())
         algebraic = Ring(self.ring.variables, self.ring.parameters, roots)
         return Result(
-            initial=System(algebraic, self.masters, initial, sectors, name=self._name()),
+            initial=self._system(algebraic, initial, ()),
             ring=self.ring,
             transformation=self._matrix(whole["transformation"]),
             epsform=self._matrices("epsform"),
-            sectors=sectors,
+            sectors=self._sectors(),
             blocks=self._blocks(),
             rotations={step: self._matrix(part) for step, part in whole.optional("rotations", {}).pairs()},
             letters=tuple(map(self._element, whole["letters"].items(limits.FUNCTIONS))) if "letters" in whole else None,

@@ -39,14 +39,13 @@ class Roots:
     @cached_property
     def region(self) -> list[list[fmpq]]:
         """Sample points of all sizes, those with positive symbols first."""
-        draw, symbols = random.Random(0), self.ring.field.symbols
-        return [
-            [
-                draw.choice(signs) * fmpq(draw.randrange(1000, 2000), 1009) * fmpq(2) ** draw.randint(-7, 7)
-                for _ in symbols
-            ]
-            for signs in [(1,)] * 200 + [(1, -1)] * 200
-        ]
+        draw = random.Random(0)
+
+        def size() -> fmpq:
+            return fmpq(draw.randrange(1000, 2000), 1009) * fmpq(2) ** draw.randint(-7, 7)
+
+        choices = [(1,)] * 200 + [(1, -1)] * 200
+        return [[draw.choice(signs) * size() for _ in self.ring.field.symbols] for signs in choices]
 
     def __call__(self, square: Element) -> Element:
         if square not in self.taken:

@@ -7,6 +7,7 @@ import difflib
 import gzip
 import lzma
 import os
+import re
 import zlib
 from collections.abc import Callable, Iterable
 from contextlib import nullcontext
@@ -19,6 +20,7 @@ from epsframe.formats import limits
 PathLike: TypeAlias = str | os.PathLike[str]
 
 _PACKERS: list[tuple[bytes, Callable[..., Any]]] = [(b"\xfd7zXZ\0", lzma.open), (b"\x1f\x8b", gzip.open)]
+_MARKDOWN_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 _BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -43,7 +45,8 @@ def read_text(path: PathLike, limit: int = limits.FILE_BYTES) -> str:
     text = data.decode(_encoding(data), errors="replace")
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file; save it as plain text")
-    return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+    text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+    return _MARKDOWN_FENCE.sub("", text) if text.startswith("```") else text
 
 
 def _read_bytes(path: PathLike, limit: int) -> bytes:
