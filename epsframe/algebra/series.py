@@ -88,6 +88,12 @@ class Chart:
             else f"{base}^({exponent})"
         )
 
+    def term_text(self, power: int, logs: int = 0) -> str:
+        """t^power log(u)^logs; empty for 1."""
+        factors = [self.power_text(power)] if power else []
+        factors += [self.log_text() + (f"^{logs}" if logs > 1 else "")] if logs else []
+        return "*".join(factors)
+
     def log_text(self) -> str:
         if self.point is None and not self.name:
             return f"log(1/{self.variable})"
@@ -266,19 +272,15 @@ class Series:
         return total
 
     def __str__(self) -> str:
-        texts = []
-        for power, logs, coefficient in self.terms():
-            factors = [self.chart.power_text(power)] if power else []
-            factors += [self.chart.log_text() + (f"^{logs}" if logs > 1 else "")] if logs else []
-            texts.append(_term_text(coefficient, "*".join(factors)))
+        texts = [_times(coefficient, self.chart.term_text(power, logs)) for power, logs, coefficient in self.terms()]
         if self.precision < inf:
-            texts.append(f"O({self.chart.power_text(int(self.precision)) if self.precision else 1})")
+            texts.append(f"O({self.chart.term_text(int(self.precision)) or 1})")
         return sum_text(texts)
 
     __repr__ = __str__
 
 
-def _term_text(coefficient: Element, factors: str) -> str:
+def _times(coefficient: Element, factors: str) -> str:
     text = str(coefficient)
     if not factors:
         return text

@@ -1,0 +1,1 @@
+"""Series and numerical values of a result. Every number is a ball that contains the true value."""

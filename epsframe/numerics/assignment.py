@@ -1,0 +1,96 @@
+"""Elements of the differential ring as numbers, series or bounds, and the order in which its functions are solved."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, Generic, TypeVar
+
+from epsframe.algebra.rational import Number, RationalFunction
+from epsframe.algebra.ring import Element, Function, Monomial, Ring
+
+Value = TypeVar("Value", bound=Any)
+
+
+class Assignment(Generic[Value]):
+    """Values for rational functions and for the ring's functions, and so for every element.
+
+    `values` may gain functions later, but must not change those that it has.
+    """
+
+    def __init__(self, coefficient: Callable[[RationalFunction], Value], values: Mapping[Function, Value]) -> None:
+        self.coefficient, self.values = coefficient, dict(values)
+        self._monomials: dict[Monomial, Value] = {}
+
+    def with_values(self, values: Mapping[Function, Value]) -> Assignment[Value]:
+        """The same coefficients with other functions."""
+        return Assignment(self.coefficient, values)
+
+    def trying(self, values: Mapping[Function, Value]) -> Assignment[Value]:
+        """A copy with further functions."""
+        copy = self.with_values({**self.values, **values})
+        copy._monomials = dict(self._monomials)
+        return copy
+
+    def _monomial(self, monomial: Monomial) -> Value:
+        if monomial not in self._monomials:
+            function, power = monomial[-1]
+            if len(monomial) > 1:
+                value = self._monomial(monomial[:-1]) * self._monomial(monomial[-1:])
+            elif abs(power) > 1:
+                half = power // 2
+                value = self._monomial(((function, half),)) * self._monomial(((function, power - half),))
+            else:
+                value = self.values[function] if power == 1 else 1 / self.values[function]
+            self._monomials[monomial] = value
+        return self._monomials[monomial]
+
+    def __call__(self, element: Element) -> Value:
+        terms = [
+            self.coefficient(c) * self._monomial(m) if m else self.coefficient(c) for m, c in element.terms.items()
+        ]
+        return sum(terms[1:], terms[0]) if terms else self.coefficient(element.field.zero)
+
+
+def substitution(ring: Ring, images: Mapping[Function, Element]) -> Assignment[Element]:
+    """Some functions replaced by elements."""
+    return Assignment(Element.of, {**{function: ring(function) for function in ring.functions}, **images})
+
+
+def specialisation(ring: Ring, numbers: Mapping[str, Number]) -> tuple[Assignment[Element], dict[Function, Function]]:
+    """Some symbols set to numbers, also under the roots, and each function's counterpart after that."""
+    change = Assignment(lambda coefficient: Element.of(coefficient.at(numbers)), {})
+    counterparts = {}
+    for function in ring.functions:
+        square = None if function.square is None else change(function.square)
+        counterparts[function] = Function(function.name, function.kind, function.position, square)
+        change.values[function] = ring(counterparts[function])
+    return change, counterparts
+
+
+def rules(functions: Iterable[Function], variables: Sequence[str]) -> list[Element]:
+    return [function.derivatives[variable] for function in functions for variable in variables]
+
+
+def closure(functions: Iterable[Function], variables: Sequence[str]) -> list[Function]:
+    """The functions with all that their squares and their rules in these variables need, earliest first."""
+    found, pending = set(), list(functions)
+    while pending:
+        if (function := pending.pop()) not in found:
+            found.add(function)
+            squares = [] if function.square is None else [function.square]
+            pending += [needed for element in squares + rules([function], variables) for needed in element.functions()]
+    return sorted(found)
+
+
+def coupled_groups(functions: Sequence[Function], variables: Sequence[str]) -> list[list[Function]]:
+    """The functions that must be solved together, such as a period and its derivatives, after what they need."""
+    groups: dict[tuple[Function, ...], list[Function]] = {}
+    for function in functions:
+        groups.setdefault(tuple(closure([function], variables)), []).append(function)
+    return [group for _, group in sorted(groups.items(), key=lambda pair: (len(pair[0]), pair[1]))]
+
+
+def divisors(elements: Iterable[Element]) -> list[RationalFunction]:
+    """The irreducible factors of the denominators."""
+    denominators = {str(c.den): c.denominator for element in elements for c in element.terms.values()}
+    return list(dict.fromkeys(factor for den in denominators.values() for factor, _ in den.factor()[1]))

@@ -1,0 +1,183 @@
+"""Analytic continuation along straight lines, with a detour around each singular point that they meet."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import pairwise
+
+from flint import acb, acb_poly, arb, ctx
+
+from epsframe import progress
+from epsframe.algebra.rational import Polynomial, RationalFunction
+from epsframe.algebra.ring import Element, Function
+from epsframe.errors import InputError
+from epsframe.numerics.assignment import divisors, rules
+from epsframe.numerics.enclosure import Accuracy, Enclosure, StepTooLong
+from epsframe.numerics.points import Line, Point, Sides, point_text, singular_point
+from epsframe.numerics.taylor import Group, Step, by_identity
+
+_STRIDE = 1 / 3  # Of the distance to the nearest singular point.
+_STALLED = 2.0**-8
+_MOST_SIDESTEPS = 8
+
+
+class PrecisionLost(ArithmeticError):
+    """The balls have grown too wide to go on. More working precision may help."""
+
+
+def _side(line: Line, divisor: RationalFunction, t: acb, sides: Sides) -> int:
+    """1 if the prescription passes above this zero of the divisor in the plane of t, -1 if below, 0 if neither."""
+    slope = line.restrict(divisor.num).balls().derivative()(t)
+    for variable, sign in sides.items():
+        shift = line.restrict(divisor.derivative(variable).num).balls()(t)
+        if not shift.contains(0):
+            rise = (shift / slope).real * sign
+            return 1 if rise > 0 else -1 if rise < 0 else 0
+    return 0
+
+
+def _distance(t: acb, points: Iterable[acb]) -> arb:
+    return min(abs(t - point).mid() for point in points)
+
+
+def _route(line: Line, singular: Sequence[RationalFunction], sides: Sides) -> tuple[list[acb], list[acb]]:
+    """The corners of the path from t = 0 to t = 1, and the singular points in the plane of t."""
+    zeros: dict[str, list[acb]] = {}
+    crossings: dict[tuple[str, int], dict[RationalFunction, int]] = {}
+    for divisor in singular:
+        on_line = line.restrict(divisor.num)
+        shared = on_line.real.gcd(on_line.imag)
+        for factor, _ in (on_line.real**2 + on_line.imag**2).factor()[1]:
+            if (key := str(factor)) not in zeros:
+                zeros[key] = [zero for zero, _ in factor.complex_roots()]
+            for k, zero in enumerate(zeros[key]):
+                if zero.imag.is_zero() and not shared % factor and not (zero.real < 0 or zero.real > 1):
+                    if not 0 < zero.real < 1:
+                        raise PrecisionLost
+                    crossings.setdefault((key, k), {})[divisor] = _side(line, divisor, zero, sides)
+    corners, obstacles = [acb(0)], [zero for group in zeros.values() for zero in group]
+    for (key, k), met in sorted(crossings.items(), key=lambda pair: zeros[pair[0][0]][pair[0][1]].real.mid()):
+        if set(met.values()) not in ({1}, {-1}):
+            raise InputError(
+                f"the line from {point_text(line.start)} meets {' and '.join(f'{divisor} = 0' for divisor in met)} "
+                "in a point where i0 does not decide the side; give a point to go by"
+            )
+        zero = zeros[key][k]
+        radius = _distance(zero, [acb(0), acb(1), *(other for other in obstacles if other is not zero)]) / 2
+        corners += [(zero + radius * turn).mid() for turn in (-1, acb(0, max(met.values())), 1)]
+    return [*corners, acb(1)], obstacles
+
+
+class Flow:
+    """Carries the values of functions along paths. These also avoid the poles of the `forms`, listed by variable."""
+
+    def __init__(
+        self,
+        functions: Sequence[Function],
+        sides: Sides,
+        accuracy: Accuracy,
+        forms: Mapping[str, Sequence[Element]] | None = None,
+    ) -> None:
+        self.functions, self.sides, self.accuracy, self.forms = functions, sides, accuracy, forms or {}
+        self._equations: dict[tuple[str, ...], tuple[list[Group], list[RationalFunction]]] = {}
+
+    def equations(self, variables: tuple[str, ...]) -> tuple[list[Group], list[RationalFunction]]:
+        """The rules in these variables, and the polynomials on whose zeros something is singular."""
+        if variables not in self._equations:
+            forms = [form for variable in variables for form in self.forms.get(variable, ())]
+            singular = divisors([*rules(self.functions, variables), *forms])
+            self._equations[variables] = Group.all_of(self.functions, variables), singular
+        return self._equations[variables]
+
+    def carry(
+        self, values: Mapping[Function, acb], path: Sequence[Point], follow: Callable[[Step], None] | None = None
+    ) -> dict[Function, acb]:
+        """The values at the path's last point. `follow` sees each step, and may refuse it with StepTooLong."""
+        values = dict(values)
+        for start, end in pairwise(path):
+            line = Line.between(start, end)
+            if line.direction and (self.functions or follow):
+                groups, singular = self.equations(tuple(line.direction))
+                for point in (start, end):
+                    if divisor := Line(point).vanishing(singular):
+                        raise singular_point(point, divisor)
+                with progress.task(f"continuing to {point_text(end)}", 1) as task:
+                    values = _Leg(line, groups, self.accuracy, follow, task).walk(
+                        values, *_route(line, singular, self.sides)
+                    )
+        return values
+
+
+class _Leg:
+    """The steps along one line."""
+
+    def __init__(
+        self,
+        line: Line,
+        groups: list[Group],
+        accuracy: Accuracy,
+        follow: Callable[[Step], None] | None,
+        task: progress.Task,
+    ) -> None:
+        self.line, self.groups, self.accuracy, self.follow, self.task = line, groups, accuracy, follow, task
+        self.denominators: dict[str, acb_poly] = {}
+        self.restricted = by_identity(self._restrict)
+        first = next(iter(line.direction.values()))
+        self.upwards = 1 if (first.real, first.imag) > (0, 0) else -1  # The way back passes on the same side.
+        self.wide = 2 * ctx.prec + 64  # Moving a polynomial's origin to a point near its zero costs digits.
+
+    def _balls(self, polynomial: Polynomial) -> acb_poly:
+        with ctx.workprec(self.wide):
+            return self.line.restrict(polynomial).balls()
+
+    def _restrict(self, function: RationalFunction) -> tuple[acb_poly, str]:
+        if (key := str(function.den)) not in self.denominators:
+            self.denominators[key] = self._balls(function.den)
+        return self._balls(function.num), key
+
+    def _step(self, values: Mapping[Function, acb], here: acb, there: acb) -> dict[Function, acb]:
+        inverses: dict[str, Enclosure] = {}
+        with ctx.workprec(self.wide):
+            piece = acb_poly([here, there - here])
+
+        def shifted(polynomial: acb_poly) -> Enclosure:
+            with ctx.workprec(self.wide):
+                polynomial = polynomial(piece)
+            return Enclosure(polynomial + 0, self.accuracy)
+
+        def coefficient(function: RationalFunction) -> Enclosure:
+            num, key = self.restricted(function)
+            if key not in inverses:
+                inverses[key] = 1 / shifted(self.denominators[key])
+            return shifted(num) * inverses[key]
+
+        step = Step(coefficient, {v: d.ball() * piece[1] for v, d in self.line.direction.items()}, self.accuracy)
+        step.solve(self.groups, values)
+        if self.follow:
+            self.follow(step)
+        self.task.advance(max(0.0, float(there.real) - self.task.done))
+        return {function: enclosure.end() for function, enclosure in step.enclosed.values.items()}
+
+    def walk(self, values: dict[Function, acb], corners: list[acb], obstacles: list[acb]) -> dict[Function, acb]:
+        here, ahead, caution, sidesteps = corners[0], corners[:0:-1], 1.0, 0
+        while ahead:
+            way = ahead[-1] - here
+            room = _distance(here, obstacles) if obstacles else arb(4)
+            share = (room * _STRIDE * caution / abs(way)).mid()
+            there = (here + way * share).mid() if share < 1 else ahead[-1]
+            try:
+                values, here = self._step(values, here, there), there
+            except StepTooLong:
+                caution *= 0.7 * float(1 / share if share > 1 else 1)
+            else:
+                caution = min(1.0, 1.1 * caution)
+                while ahead and abs(ahead[-1] - here).is_zero():
+                    ahead.pop()
+                continue
+            if caution < _STALLED * 0.5**sidesteps * min(1.0, float(abs(way) / room)):
+                # A period has a zero just ahead. That is no singular point of the masters, so any side will do.
+                if (sidesteps := sidesteps + 1) > _MOST_SIDESTEPS:
+                    raise PrecisionLost
+                half = way * min((room / (8 * abs(way))).mid(), arb(0.25))
+                ahead += [(here + 2 * half).mid(), (here + half * acb(1, self.upwards)).mid()]
+        return values

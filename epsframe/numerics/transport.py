@@ -1,0 +1,129 @@
+"""The masters from one point to another, order by order in eps: rotate, integrate the eps-form, rotate back."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from math import inf
+
+from flint import acb
+
+from epsframe.algebra.matrix import Matrix
+from epsframe.algebra.ring import Element, Function
+from epsframe.alphabet.span import entries_of
+from epsframe.errors import InputError, UnfinishedError
+from epsframe.numerics.assignment import Assignment, specialisation
+from epsframe.numerics.enclosure import Accuracy, Enclosure
+from epsframe.numerics.laurent import InEps, Laurent
+from epsframe.numerics.path import Flow
+from epsframe.numerics.points import Line, Point, Sides
+from epsframe.numerics.taylor import Step
+from epsframe.system import Result
+
+
+def inverse_rotation(result: Result) -> Matrix[Element]:
+    try:
+        return result.transformation.inverse()
+    except (ValueError, ZeroDivisionError):
+        raise UnfinishedError("the transformation could not be inverted") from None
+
+
+def _inverse_at(result: Result, point: Point, values: Assignment[acb]) -> tuple[Matrix[Element], Assignment[acb]]:
+    """The inverse rotation with values for its functions. Putting in the numbers first is much the quicker way."""
+    with suppress(ValueError, ZeroDivisionError):
+        change, counterparts = specialisation(result.ring, {n: x.real for n, x in point.items() if not x.imag})
+        renamed = {counterparts[function]: values.values[function] for function in result.ring.functions}
+        return result.transformation.map(change).inverse(), values.with_values(renamed)
+    return inverse_rotation(result), values
+
+
+def rotate(
+    matrix: Matrix[Element], vector: Sequence[Laurent], point: Point, values: Assignment[acb], order: float
+) -> list[Laurent]:
+    """The product, as far as it is known but no further than eps^order."""
+    product = []
+    for row in matrix:
+        pairs = [(InEps(entry, point, values), own) for entry, own in zip(row, vector) if entry and own.lowest < inf]
+        known = min([order, *(entry.lowest + own.order for entry, own in pairs)])
+        terms = (entry.through(int(known - own.lowest)) * own for entry, own in pairs if entry.lowest < inf)
+        product.append(sum(terms, Laurent({}, known)))
+    return product
+
+
+def reachable_orders(orders: Sequence[float], cells: Sequence[tuple[int, int]]) -> list[float]:
+    """Elsewhere, J_i is known at most one order further than each J_j that its equation holds."""
+    orders = list(orders)
+    while late := [(i, j) for i, j in cells if orders[i] > orders[j] + 1]:
+        for i, j in late:
+            orders[i] = min(orders[i], orders[j] + 1)
+    return orders
+
+
+@dataclass
+class Canonical:
+    """The values of J, which move along with the steps of a path."""
+
+    forms: Mapping[tuple[int, int], Mapping[str, Element]]
+    values: list[Laurent]
+
+    @staticmethod
+    def of(result: Result, values: Sequence[Laurent]) -> Canonical:
+        variables = result.ring.variables
+        forms = {cell: dict(zip(variables, form)) for cell, form in entries_of(result.epsform, variables).items()}
+        orders = reachable_orders([value.order for value in values], list(forms))
+        return Canonical(forms, [value.truncated(order) for value, order in zip(values, orders)])
+
+    def follow(self, step: Step) -> None:
+        powers = [power for value in self.values for power in value.terms]
+        forms = {cell: step.pull_back(form, step.enclosed) for cell, form in self.forms.items()}
+        ends: list[list[tuple[int, acb]]] = [[] for _ in self.values]
+        previous: dict[int, Enclosure] = {}
+        for power in range(min(powers), int(max(value.order for value in self.values)) + 1) if powers else ():
+            slopes = {i: step.zero for i, value in enumerate(self.values) if power in value.terms}
+            for (i, j), form in forms.items():
+                if j in previous and power <= self.values[i].order:
+                    slopes[i] = slopes.get(i, step.zero) + form * previous[j]
+            previous = {i: slope.integral(self.values[i][power]) for i, slope in slopes.items()}
+            for i, enclosure in previous.items():
+                ends[i].append((power, enclosure.end()))
+        self.values = [Laurent.total(terms, value.order) for terms, value in zip(ends, self.values)]
+
+    def carry(
+        self,
+        functions: Mapping[Function, acb],
+        path: Sequence[Point],
+        sides: Sides,
+        accuracy: Accuracy,
+    ) -> Assignment[acb]:
+        """Move J to the end of the path, and return the functions' values there."""
+        poles = {variable: [form[variable] for form in self.forms.values()] for variable in sides}
+        flow = Flow(sorted(functions), sides, accuracy, poles)
+        return Assignment(Line(path[-1]).value, flow.carry(functions, path, self.follow))
+
+
+def canonical_values(result: Result, masters: Sequence[Laurent], point: Point, values: Assignment[acb]) -> Canonical:
+    """J at a point. Where a master is exactly zero, the others bound the order."""
+    highest = max((master.order for master in masters if master.order < inf), default=None)
+    if highest is None:
+        raise InputError("every boundary value is zero")
+    shifts = (InEps(entry, point, values).lowest for _, _, entry in result.transformation.entries())
+    order = highest + max(shift for shift in shifts if shift < inf)
+    return Canonical.of(result, rotate(result.transformation, masters, point, values, order))
+
+
+def transport(
+    result: Result,
+    masters: Sequence[Laurent],
+    path: Sequence[Point],
+    start: Assignment[acb],
+    sides: Sides,
+    accuracy: Accuracy,
+) -> list[Laurent]:
+    """The masters at the end of the path. Any solution of the functions' rules will do for `start`."""
+    canonical = canonical_values(result, masters, path[0], start)
+    end = canonical.carry(
+        {function: start.values[function] for function in result.ring.functions}, path, sides, accuracy
+    )
+    inverse, values = _inverse_at(result, path[-1], end)
+    return rotate(inverse, canonical.values, path[-1], values, inf)
