@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from itertools import combinations_with_replacement, product
 
+from epsframe.algebra.linear import Echelon
 from epsframe.algebra.rational import EPS, RationalFunction
 from epsframe.errors import InputError
-from epsframe.family.kinematics import Form, Span
+from epsframe.family.kinematics import Form, equations_on_forms
 from epsframe.family.model import Combination, Family, Integral
 
 CONSTANT = -1
@@ -26,12 +27,11 @@ class ScalarProducts:
 
     def __init__(self, family: Family) -> None:
         self.family = family
-        span = Span()
+        span = equations_on_forms()
         for j, propagator in enumerate(family.propagators):
-            form: Form = {(-1, j): -family.field.one, (): propagator.constant}
-            span.add({key: c for key, c in (*form.items(), *propagator.products.items()) if c})
+            span.add({(-1, j): -family.field.one, (): propagator.constant, **propagator.products})
         self._products: dict[tuple[int, ...], Linear] = {
-            pair: {key[1] if key else CONSTANT: -c for key, c in row.items() if key != pair}
+            pair: {key[1] if key else CONSTANT: -c for key, c in row.items()}
             for pair, row in span.rows.items()
         }
         loops = len(family.loop_momenta)
@@ -65,20 +65,20 @@ class ScalarProducts:
         return shifts
 
 
-def _gram_equations(family: Family, variable: str | None) -> Span:
+def _gram_equations(family: Family, variable: str | None) -> Echelon:
     """Conditions on the motion of the external momenta: their products change as with `variable`, or not at all."""
-    gram, span = family.gram, Span()
+    gram, span = family.gram, equations_on_forms()
     for i, j in combinations_with_replacement(range(len(gram)), 2):
         form: Form = {(): -gram[i][j].derivative(variable)} if variable else {}
         for k, (one, other) in product(range(len(gram)), [(i, j), (j, i)]):
             form[one, k] = gram[k][other] + form.get((one, k), 0)
-        form = {key: c for key, c in form.items() if c}
-        if not span.add(form) and span.remainder(form):
+        span.add(form)
+        if () in span.rows:
             raise InputError(f"no motion of the external momenta changes {variable} alone; check the kinematics")
     return span
 
 
-def _external_motion(family: Family, equations: Span, free: tuple[int, ...]) -> Motion:
+def _external_motion(family: Family, equations: Echelon, free: tuple[int, ...]) -> Motion:
     """The solution in which the unknown `free`, or the right-hand side (), is 1, and other free unknowns are 0."""
     solution = {key: -row[free] for key, row in equations.rows.items() if free in row}
     if free:

@@ -56,9 +56,9 @@ class Basis:
         """What another reducer must reduce for these sums and for the masters."""
         return sorted({integral for terms in [*sums, *map(self._nonzero, self.reduced.masters)] for integral in terms})
 
-    def apply(self, table: Table, sums: Sequence[Combination]) -> list[Vector]:
-        """The sums in terms of the masters, from a table whose own masters may be any, and dependent."""
-        field, reduction, integrals = self.reduced.field, self._reduction, self.integrals(sums)
+    def apply(self, table: Table, slopes: Sequence[Combination]) -> list[Vector]:
+        """The derivatives in terms of the masters, from a table whose own masters may be any, and dependent."""
+        field, reduction, integrals = self.reduced.field, self._reduction, self.integrals(slopes)
         for integral in integrals:
             if integral not in table:
                 raise ReductionError(f"the reducer's table lacks {integral_text(integral)}")
@@ -70,16 +70,19 @@ class Basis:
         reduction.require(rows)
         if len(reduction.masters) != len(self._masters):
             raise ReductionError("the number of masters changed with the seeds that the reducer's table needs")
-        rows = reduction.express(rows, [*map(reduction.row, self.reduced.masters)])
-        translation = dict(zip(foreign, reconstruct(self._sampler, rows)))
-
-        def image(terms: Combination) -> Vector:
-            return combination(combination(terms, table), translation)
-
-        for k, master in enumerate(self.reduced.masters):
-            if image(self._nonzero(master)) != {k: field.one}:
-                raise ReductionError(f"the reducer's table is wrong for {combination_text(master)}")
-        return [*map(image, sums)]
+        basis = [*map(reduction.row, self.reduced.masters)]
+        translation = dict(zip(foreign, reconstruct(self._sampler, reduction.express(rows, basis))))
+        sums = [*map(self._nonzero, self.reduced.masters), *slopes]
+        images = [combination(combination(terms, table), translation) for terms in sums]
+        for k, (image, row) in enumerate(zip(images, reduction.express([*map(reduction.row, sums)], basis))):
+            if not reduction.tape.agrees(row, image):
+                part, master = divmod(k, len(basis))
+                what = f"the derivative in {self.reduced.variables[part - 1]} of " if part else ""
+                raise ReductionError(
+                    f"the reducer's table is wrong for {what}{combination_text(self.reduced.masters[master])}: "
+                    "at a random point it contradicts the identities"
+                )
+        return images[len(basis) :]
 
     def system(self, rows: Sequence[Vector]) -> System:
         """The family's system from the derivatives of the masters. Raises ReductionError unless it is flat."""

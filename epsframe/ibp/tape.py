@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import random
+from collections.abc import Mapping
 from functools import reduce
 from typing import TypeAlias
 
@@ -51,6 +52,13 @@ class Tape(_kernel.Tape):
         """The product of the nodes, each to its power."""
         factors = (node if n > 0 else self.inverse(node) for node, n in powers for _ in range(abs(n)))
         return reduce(self.multiply, factors, ONE)
+
+    def agrees(self, row: Row, exact: Mapping[int, RationalFunction]) -> bool:
+        """Whether a recorded row and an exact one are equal at the tape's point."""
+        values = {column: c.value(self.point) for column, c in exact.items()}
+        return values.keys() == dict(row).keys() and not any(
+            (values[column].p - self.value(node) * values[column].q) % _kernel.BASE_PRIME for column, node in row
+        )
 
     def _number(self, number: fmpq) -> Node:
         return self.multiply(self._integer(int(number.p)), self.inverse(self._integer(int(number.q))))
