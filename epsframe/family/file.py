@@ -12,7 +12,7 @@ from epsframe.algebra.rational import EPS, RationalFunction, field_of
 from epsframe.algebra.ring import Ring
 from epsframe.errors import InputError
 from epsframe.family import kinematics
-from epsframe.family.kinematics import Form, Span
+from epsframe.family.kinematics import Form
 from epsframe.family.masters_text import read_master
 from epsframe.family.model import Combination, Family, Propagator
 from epsframe.formats import limits, yaml_tree
@@ -160,13 +160,13 @@ class _FamilyFile:
         return form
 
     def _scalar(self, form: Form, momenta: tuple[str, ...]) -> Form:
-        for key, coefficient in form.items():
-            if len(key) == 1 and (unknown := [name for name in self.symbols if coefficient.depends_on(name)]):
+        for name, factor in ((momenta[key[0]], factor) for key, factor in form.items() if len(key) == 1):
+            if unknown := [symbol for symbol in self.symbols if factor.depends_on(symbol)]:
                 raise InputError(
-                    f"{unknown[0]} multiplies the momentum {momenta[key[0]]} but is not one itself; mend its name, or "
-                    "add it to loop_momenta or external_momenta"
+                    f"{unknown[0]} multiplies the momentum {name} but is not one itself; mend its name, or add it to "
+                    "loop_momenta or external_momenta"
                 )
-        kinematics.check_scalar(form, momenta)
+            raise InputError(f"the momentum {name} stands alone; square it or multiply it by a momentum")
         return form
 
     def _difference(self, equation: _Equation) -> Form:
@@ -180,7 +180,7 @@ class _FamilyFile:
 
     def _conserve_momentum(self) -> None:
         """Use up the equations that are linear in the momenta: each removes the last momentum in it."""
-        rules, scalar = Span(), []
+        rules, scalar = kinematics.equations_on_forms(), []
         for equation in self.equations:
             form = self._difference(equation)
             if form and all(len(key) == 1 and coefficient.is_number() for key, coefficient in form.items()):
@@ -188,37 +188,36 @@ class _FamilyFile:
             else:
                 scalar.append(equation)
         wide = self.scope.ring.field
-        for (k,), rule in rules.rows.items():
-            name = self.external[k]
-            self.dependent[name] = wide.symbol(name) - wide.dot(
-                (wide(coefficient), wide.symbol(self.external[key[0]])) for key, coefficient in rule.items()
-            )
+        for (k,), rest in rules.rows.items():
+            terms = ((wide(coefficient), wide.symbol(self.external[j])) for (j,), coefficient in rest.items())
+            self.dependent[self.external[k]] = -wide.dot(terms)
         self.external = tuple(name for name in self.external if name not in self.dependent)
         self.equations = scalar
 
     def _gram(self) -> tuple[tuple[RationalFunction, ...], ...]:
-        span = Span()
+        span = kinematics.equations_on_forms()
         for equation in self.equations:
             form = self._difference(equation)
             with _blaming(equation[0], f"{equation[1]}: {equation[2]}"):
-                if not any(self._scalar(form, self.external)) and not self.dependent:
+                if list(self._scalar(form, self.external)) == [()] and not self.dependent:
                     raise InputError("no external momentum occurs; list it in external_momenta, or remove the line")
-                if not span.add(form) and (rest := span.remainder(form)):
+                if list(rest := span.reduce(form)) == [()]:
                     raise InputError(
                         f"with the lines before, this needs {rest[()]} = 0; remove it, or write it in their variables"
                     )
+                span.add(form)
         with _blaming(self.sections["kinematics"]):
             return kinematics.gram_matrix(span, self.external, self.field)
 
     def _propagators(self, gram: tuple[tuple[RationalFunction, ...], ...]) -> list[Propagator]:
         """Those of the file, and then as many numerators as are missing."""
         momenta, loops = (*self.loop, *self.external), len(self.loop)
-        span, found = Span(), []
+        span, found = kinematics.equations_on_forms(), []
         for node in self.listed:
             with _blaming(node, _formula(node)):
                 form = self._scalar(self._form(_formula(node), momenta), momenta)
                 found.append(kinematics.propagator_of(form, loops, gram, self.field))
-                if not span.add(dict(found[-1].products.items())):
+                if not span.add(found[-1].products):
                     raise InputError(
                         "this depends linearly on the propagators before it; remove it, or split the family by "
                         "partial fractions"
@@ -228,7 +227,7 @@ class _FamilyFile:
                 raise self.sections["loop_momenta"].fault(f"{name} occurs in no propagator; remove it or add one")
         for form in kinematics.numerator_candidates(loops, len(self.external), self.field):
             candidate = kinematics.propagator_of(form, loops, gram, self.field)
-            if span.add(dict(candidate.products.items())):
+            if span.add(candidate.products):
                 found.append(candidate)
         return found
 

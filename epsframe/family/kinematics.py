@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import combinations, combinations_with_replacement
 
+from epsframe.algebra.linear import Echelon
 from epsframe.algebra.printing import sum_text
 from epsframe.algebra.rational import Field, RationalFunction, field_of
 from epsframe.errors import InputError
@@ -27,44 +28,16 @@ def split_by_momenta(value: RationalFunction, momenta: Sequence[str], field: Fie
     return {key: field(coefficient) for key, coefficient in form.items()}
 
 
-def check_scalar(form: Form, momenta: Sequence[str]) -> None:
-    if vectors := [momenta[key[0]] for key in form if len(key) == 1]:
-        raise InputError(f"the momentum {vectors[0]} stands alone; square it or multiply it by a momentum")
+def equations_on_forms() -> Echelon:
+    """No equations yet. Each that is added is solved for its last momenta, so the key () is the right-hand side."""
+    return Echelon(pivot=max)
 
 
-class Span:
-    """Linear forms, taken one by one. The key () is not an unknown: it is the right-hand side."""
-
-    def __init__(self) -> None:
-        self.rows: dict[tuple[int, ...], Form] = {}
-
-    @staticmethod
-    def _eliminate(form: Form, pivot: tuple[int, ...], row: Form) -> Form:
-        if not (factor := form.get(pivot)):
-            return form
-        changed = form | {key: form.get(key, 0) - factor * entry for key, entry in row.items()}
-        return {key: entry for key, entry in changed.items() if entry}
-
-    def remainder(self, form: Form) -> Form:
-        for pivot, row in self.rows.items():
-            form = self._eliminate(form, pivot, row)
-        return form
-
-    def add(self, form: Form) -> bool:
-        """Whether the form was independent of the earlier ones. It is solved for its last unknown."""
-        form = self.remainder(form)
-        if not (pivot := max(form, default=())):
-            return False
-        row = {key: entry / form[pivot] for key, entry in form.items()}
-        self.rows = {key: self._eliminate(other, pivot, row) for key, other in self.rows.items()} | {pivot: row}
-        return True
-
-
-def gram_matrix(equations: Span, external: Sequence[str], field: Field) -> tuple[tuple[RationalFunction, ...], ...]:
+def gram_matrix(equations: Echelon, external: Sequence[str], field: Field) -> tuple[tuple[RationalFunction, ...], ...]:
     """The products of the external momenta, which `equations` must fix."""
     products = {}
     for i, j in combinations_with_replacement(range(len(external)), 2):
-        rest = equations.remainder({(i, j): field.one})
+        rest = equations.reduce({(i, j): field.one})
         if any(rest):
             product = f"{external[i]}^2" if i == j else f"{external[i]}*{external[j]}"
             rule = "; if the momenta are not independent, add momentum_conservation" if len(external) > 1 else ""

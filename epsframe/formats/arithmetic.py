@@ -24,8 +24,9 @@ def _dense_terms(degrees: list[int], total: int) -> int:
 
 def _bits(polynomial: Polynomial) -> int:
     """The length of the coefficients; in a long polynomial, of a sample."""
-    step = 1 + len(polynomial) // 4
-    return max((polynomial.coefficient(k).height_bits() for k in range(0, len(polynomial), step)), default=0)
+    if (count := len(polynomial)) < 50:
+        return polynomial.leading_coefficient().height_bits()
+    return max(polynomial.coefficient(k).height_bits() for k in range(0, count, count // 4))
 
 
 class Arithmetic:
@@ -126,8 +127,6 @@ class Arithmetic:
                 raise InputError("the degrees of this fraction are too high; look for a mistyped power")
 
     def _spend_on_product(self, a: Polynomial, b: Polynomial) -> None:
-        if not a or not b:
-            return
         terms = len(a) * len(b)
         if terms > 1000:
             degrees = [int(i + j) for i, j in zip(a.degrees(), b.degrees())]
@@ -142,6 +141,8 @@ class Arithmetic:
         return a * b
 
     def _polynomial_power(self, base: Polynomial, exponent: int) -> Polynomial:
+        if len(base) == 1 and base.leading_coefficient() == 1 and base.total_degree() * exponent <= limits.DEGREE:
+            return base**exponent
         if base and exponent > 1:
             degrees = [int(degree) * exponent for degree in base.degrees()]
             self._check_degrees(degrees)
