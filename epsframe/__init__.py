@@ -11,6 +11,14 @@ from typing import Any
 _PUBLIC = {
     "api": "run derive transform load_family load_system load_result save rotate to_sympy export",
     "verification": "verify",
+    "procedure.basis.step": "good_basis",
+    "procedure.semisimple": "semisimple_part",
+    "procedure.triangular": "triangular_form",
+    "procedure.cleanup": "homogeneous_cleanup inhomogeneous_cleanup",
+    "numerics.values": "evaluate Values",
+    "numerics.expansion": "expand Expansion",
+    "numerics.boundary": "Boundary",
+    "formats.boundary": "read_boundary",
     "system": "System Result Sector Block",
     "family.model": "Family",
     "alphabet.forms": "one_forms Form",
@@ -19,6 +27,10 @@ _PUBLIC = {
     "GeometryError",
     "hookspecs": "hookimpl",
     "family.reducer": "Reducer SystemReducer Settings Postponed",
+    "geometry.interface": "Geometry MaximalCut Periods",
+    "algebra.matrix": "Matrix",
+    "algebra.operator": "Operator",
+    "algebra.ring": "Ring Element",
 }
 _HOMES = {name: module for module, names in _PUBLIC.items() for name in names.split()}
 __all__ = list(_HOMES)

@@ -12,6 +12,7 @@ import click
 
 from epsframe.cli.commands import epsframe_command
 from epsframe.errors import EpsframeError, InputError
+from epsframe.interrupts import termination_as_interrupt
 
 _UNFINISHED, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
 
@@ -19,7 +20,7 @@ _UNFINISHED, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status. No failure ends in a traceback, unless EPSFRAME_DEBUG is set."""
     try:
-        with _termination_as_interrupt():
+        with termination_as_interrupt():
             return epsframe_command.main(arguments, "epsframe", standalone_mode=False) or 0
     except click.ClickException as error:
         error.show()
@@ -45,16 +46,3 @@ def _explained(error: Exception) -> str:
         f"this is a bug in epsframe or a plugin, and no verdict on your problem ({type(error).__name__}: {error}).\n"
         "Please report it, with the input and the output of the same command under EPSFRAME_DEBUG=1."
     )
-
-
-@contextmanager
-def _termination_as_interrupt() -> Iterator[None]:
-    """A batch system ends a job with SIGTERM. Cleaning up is then the same as after Ctrl-C."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, before)

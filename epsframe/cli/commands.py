@@ -11,12 +11,13 @@ import click
 
 import epsframe
 from epsframe.cli.display import showing_progress
+from epsframe.cli.evaluate import evaluate
+from epsframe.cli.values import PATH, assignments
 from epsframe.errors import InputError, SectorError, UnfinishedError
 
-_PATH = click.Path(path_type=Path, readable=False)
 _FORMATS = ["mathematica", "latex", "html"]
 _output_option = click.option(
-    "-o", "--output", type=_PATH, metavar="DIR", help="Where to write.  [default: the input's name + -epsframe]"
+    "-o", "--output", type=PATH, metavar="DIR", help="Where to write.  [default: the input's name + -epsframe]"
 )
 _quiet_option = click.option("-q", "--quiet", is_flag=True, help="Show no progress and no summary.")
 
@@ -31,17 +32,12 @@ def epsframe_command() -> None:
     """
 
 
-def _pairs(_context: click.Context, _option: click.Parameter, texts: Iterable[str]) -> dict[str, str]:
-    pairs = [text.partition("=") for text in texts]
-    for key, equals, _ in pairs:
-        if not key or not equals:
-            raise click.BadParameter(f"'{key}' is not of the form NAME=VALUE")
-    return {key.strip(): value.strip() for key, _, value in pairs}
+epsframe_command.add_command(evaluate)
 
 
 def _reduction_options(command: Callable[..., None]) -> Callable[..., None]:
     options = [
-        click.argument("family", type=_PATH),
+        click.argument("family", type=PATH),
         _output_option,
         click.option("--reducer", default="builtin", metavar="NAME", help="builtin (default), kira, fire or a plugin."),
         click.option(
@@ -49,7 +45,7 @@ def _reduction_options(command: Callable[..., None]) -> Callable[..., None]:
             "--reducer-option",
             "options",
             multiple=True,
-            callback=_pairs,
+            callback=lambda _context, _option, texts: assignments(texts),
             metavar="NAME=VALUE",
             help="An option of the reducer, such as binary=PATH. May be repeated.",
         ),
@@ -120,9 +116,9 @@ def run(family: Path, output: Path | None, scheduler: str | None, quiet: bool, *
     """
     from epsframe.cli import summary
 
-    loaded, output = epsframe.load_family(family), _directory(output, family)
+    output = _directory(output, family)
     with _dask_client(scheduler) as client, _saying_what_is_kept(output), showing_progress(quiet):
-        result = epsframe.run(loaded, output, client=client, **settings)
+        result = epsframe.run(family, output, client=client, **settings)
     _report(summary.of_result(result), [output / "system.json", output / "result.json"], quiet)
 
 
@@ -142,7 +138,7 @@ def derive(family: Path, output: Path | None, scheduler: str | None, quiet: bool
 
 
 @epsframe_command.command()
-@click.argument("files", type=_PATH, nargs=-1, required=True)
+@click.argument("files", type=PATH, nargs=-1, required=True)
 @click.option("--variables", metavar="X,Y", help="One for each matrix, in order.  [default: inferred]")
 @click.option("--eps", metavar="NAME", help="The symbol of eps.  [default: eps, ep, epsilon or \\[Epsilon]]")
 @click.option("--dimension", type=int, metavar="N", help="The symbol d stands for N - 2 eps.")
@@ -163,7 +159,7 @@ def transform(files: tuple[Path, ...], output: Path | None, quiet: bool, **symbo
 
 
 @epsframe_command.command()
-@click.argument("result", type=_PATH)
+@click.argument("result", type=PATH)
 def verify(result: Path) -> None:
     """Check a result.json against its own equations."""
     from epsframe.cli import summary
@@ -179,10 +175,10 @@ def verify(result: Path) -> None:
 
 
 @epsframe_command.command()
-@click.argument("result", type=_PATH)
+@click.argument("result", type=PATH)
 @click.option("-f", "--format", "language", type=click.Choice(_FORMATS, case_sensitive=False), required=True)
 @click.option("--order", type=int, metavar="N", help="Also the solution through eps^N, as iterated integrals.")
-@click.option("-o", "--output", type=_PATH, metavar="FILE", help="Where to write.  [default: standard output]")
+@click.option("-o", "--output", type=PATH, metavar="FILE", help="Where to write.  [default: standard output]")
 def export(result: Path, language: str, order: int | None, output: Path | None) -> None:
     """Write a result as Mathematica, LaTeX or one HTML page."""
     from epsframe.formats.text import write_text
@@ -216,7 +212,7 @@ def plugins() -> None:
 
 @epsframe_command.command()
 @click.argument("name", required=False)
-@click.option("-o", "--output", type=_PATH, metavar="FILE", help="Where to write.  [default: NAME.yaml]")
+@click.option("-o", "--output", type=PATH, metavar="FILE", help="Where to write.  [default: NAME.yaml]")
 def example(name: str | None, output: Path | None) -> None:
     """Copy out an example family, or list them."""
     from epsframe import examples
