@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 
 class EpsframeError(Exception):
     """Base of every error below."""
@@ -26,7 +28,8 @@ class VerificationError(UnfinishedError):
 class SectorError(UnfinishedError):
     """A sector could not be brought to eps-form.
 
-    `rows` are its masters, counted from 0. The orchestrator adds the sector's name and its operator at eps = 0.
+    `rows` are its masters, counted from 0. The orchestrator adds the sector's name and its operator at eps = 0,
+    and as `finished` the verified Result of the sectors that do not depend on it, if there are any.
     """
 
     verdict = "epsframe's method did not reach an eps-form, though one may exist"
@@ -37,6 +40,7 @@ class SectorError(UnfinishedError):
         self.rows = rows
         self.sector = ""
         self.operator = ""
+        self.finished: Any = None
 
     def __str__(self) -> str:
         place = f"sector {self.sector}: " if self.sector else ""

@@ -39,7 +39,7 @@ class System:
     """dI/dv = matrices[v] I for every variable v of the ring, with I the masters.
 
     `sectors` holds every row once, subsectors first; where it is empty, they are found from the matrices.
-    `blocks` is empty until the geometry has been recognised.
+    `blocks` is empty until the geometry has been recognised. `propagators` are the D_j of I[...], as text.
     """
 
     ring: Ring
@@ -48,6 +48,7 @@ class System:
     sectors: tuple[Sector, ...] = ()
     blocks: tuple[Block, ...] = ()
     name: str = ""
+    propagators: tuple[str, ...] = ()
 
     @property
     def variables(self) -> tuple[str, ...]:

@@ -145,3 +145,18 @@ def _take_pivot_row(rows: list[list[Entry]], width: int) -> tuple[int, list[Entr
 def gauge(rotation: Matrix[Entry], inverse: Matrix[Entry], connection: Matrix[Entry], variable: str) -> Matrix[Entry]:
     """The connection matrix of J = T I, that is (T A + T') / T."""
     return (rotation @ connection + rotation.derivative(variable)) @ inverse
+
+
+def derived_row(row: Sequence[Entry], connection: Matrix[Entry], variable: str) -> list[Entry]:
+    """The derivative of row.I in terms of I, where dI/d(variable) = connection I."""
+    zero = connection.zero
+    return combine(zero, [zero + 1, *row], [[entry.derivative(variable) for entry in row], *connection.rows])
+
+
+def embedded(block: Matrix[Entry], rows: Sequence[int], outer: Matrix[Entry]) -> Matrix[Entry]:
+    """A copy of `outer` with `block` in these rows and columns."""
+    result = Matrix(outer)
+    for i, row in zip(rows, block):
+        for j, entry in zip(rows, row):
+            result[i, j] = entry
+    return result

@@ -29,9 +29,7 @@ class Field:
         """A number or polynomial as a member of this field; a function of another field is matched by name."""
         if isinstance(value, RationalFunction):
             return value if value.field is self else self._adopt(value)
-        return RationalFunction(
-            self, value if isinstance(value, Polynomial) else self.context.constant(value), self.unit
-        )
+        return RationalFunction(self, value if isinstance(value, fmpq_mpoly) else self.unit * value, self.unit)
 
     def _adopt(self, value: RationalFunction) -> RationalFunction:
         if not value:
@@ -163,6 +161,8 @@ class RationalFunction:
         a, b, c, d = self.num, self.den, other.num, other.den
         if a.is_zero() or c.is_zero():
             return self.field.zero
+        if b.is_one() and a.is_one():
+            return other
         if not d.is_one() and not (common := a.gcd(d)).is_one():
             a, d = a / common, d / common
         if not b.is_one() and not (common := c.gcd(b)).is_one():

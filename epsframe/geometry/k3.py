@@ -1,0 +1,23 @@
+"""K3 surfaces: chains of length 3, with or without further masters on the middle level."""
+
+from __future__ import annotations
+
+from epsframe.geometry.chain import chain_periods
+from epsframe.geometry.interface import Geometry, MaximalCut, Periods
+from epsframe.geometry.quadric import quadric_periods
+from epsframe.hookspecs import hookimpl
+
+
+class K3:
+    name = "K3"
+    description = "a K3 surface, with any number of masters on the middle level"
+
+    def recognise(self, cut: MaximalCut) -> Periods | None:
+        if len(cut) < 3 or sorted(cut.levels) != [0, *[1] * (len(cut) - 2), 2]:
+            return None
+        return chain_periods(cut, self.name) if len(cut) == 3 else quadric_periods(cut, self.name)
+
+
+@hookimpl
+def epsframe_geometries() -> list[Geometry]:
+    return [K3()]

@@ -1,0 +1,1 @@
+"""Step 1: a good basis from any basis, by linear algebra alone. docs/method.md explains the parts."""

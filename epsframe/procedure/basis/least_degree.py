@@ -1,0 +1,133 @@
+"""The element of a commutant that makes given rows polynomials in u = 1/eps of the least degree.
+
+A chain's couplings need not be a pure power of eps, so Lee's equation does not fix them. Every independent
+coefficient of a positive power of u becomes a new function later, so the search also keeps those few.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Sequence
+from typing import Any
+
+from flint import fmpq
+
+from epsframe.algebra.linear import Echelon, Probe, Vector, coefficient_vectors, combination, plain, transposed
+from epsframe.algebra.rational import EPS, Field
+from epsframe.procedure.basis.lee import Commutant, Sparse, cells, combined, from_cells
+
+_HIGHEST_EXCESS = 2
+_OWN = -1
+
+
+def least_degree(
+    field: Field, rows: Sequence[tuple[Vector, int]], node: int, commutant: Commutant, size: int, dice: random.Random
+) -> Sparse | None:
+    """An invertible y that only rescales row `node` by a number, with every row @ y a polynomial in u.
+
+    Each row comes with the degree that it should not exceed; it may if there is no other way.
+    """
+    search = _Search(field, rows, node, commutant, size, dice)
+    highest = max(cap for _, cap in rows)
+    for degree in range(highest + _HIGHEST_EXCESS + 1):
+        bounds = {k: min(degree, cap + max(degree - highest, 0)) for k, (_, cap) in enumerate(rows)}
+        solutions = search.solutions(bounds)
+        if search.invertible(solutions):
+            return search.simplest(search.with_few_functions(solutions, degree))
+    return None
+
+
+class _Search:
+    """A solution is a vector of rational numbers: at (k, j, n) the coefficient of u^n in column j of row k times y."""
+
+    def __init__(
+        self,
+        field: Field,
+        rows: Sequence[tuple[Vector, int]],
+        node: int,
+        commutant: Commutant,
+        size: int,
+        dice: random.Random,
+    ) -> None:
+        self.field, self.node, self.commutant, self.size, self.dice = field, node, commutant, size, dice
+        self.u, self.probe = field.symbol(EPS).inverse(), Probe(field, dice)
+        graph = Echelon()
+        for a, member in enumerate(commutant.basis):
+            image = {(0, _OWN, j): value for j, value in member.get(node, {}).items()}
+            for k, (row, _) in enumerate(rows):
+                product = combination({i: value for i, value in row.items() if i in member}, member)
+                image |= {(0, k, j): value for j, value in product.items()}
+            graph.add(image | {(1, a, 0): fmpq(1)})
+        # Each pivot's entry determines all other entries, and y up to the elements that act on none of the rows.
+        self.entries = {
+            p[1:]: {key[1:]: v for key, v in row.items() if not key[0]} for p, row in graph.rows.items() if not p[0]
+        }
+        coordinates = {
+            p: {key[1]: v for key, v in {p: fmpq(1), **row}.items() if key[0]} for p, row in graph.rows.items()
+        }
+        self.elements = {p[1:]: combined(weights, commutant.basis) for p, weights in coordinates.items() if not p[0]}
+        self.idle = {p[1]: combined(weights, commutant.basis) for p, weights in coordinates.items() if p[0]}
+
+    def solutions(self, bounds: dict[int, int]) -> list[Vector]:
+        def powers(key: tuple[int, int]) -> range:
+            return range(bounds[key[0]] + 1 if key[0] != _OWN else int(key[1] == self.node))
+
+        equations = Echelon(pivot=lambda row: min(row, key=lambda key: (key[:2] in self.entries, key)))
+        unknowns = [(*key, n) for key in self.entries for n in powers(key)]
+        for key, weights in transposed(self.entries.items()).items():
+            terms = {(*key, n): -(self.u**n) for n in powers(key)}
+            unknowns += terms
+            terms |= {(*pivot, n): self.u**n * weight for pivot, weight in weights.items() for n in powers(pivot)}
+            vectors = coefficient_vectors([[term] for term in terms.values()], EPS)
+            for equation in transposed(zip(terms, vectors)).values():
+                equations.add({unknown: plain(value) for unknown, value in equation.items()})
+        return equations.kernel(unknowns)
+
+    def _element(self, solution: Vector, idle: Vector) -> Sparse:
+        weights = combination(solution, {key: {key[:2]: self.u ** key[2]} for key in solution})
+        parts = [
+            combined({key: w for key, w in weights.items() if key in self.elements}, self.elements),
+            combined(idle, self.idle),
+        ]
+        return from_cells(combination({0: 1, 1: 1}, [cells(part) for part in parts]))
+
+    def _regular(self, element: Sparse) -> bool:
+        return len(self.probe.independent(list(element.values()))) == self.size
+
+    def _generic(self, keys: Any) -> Vector:
+        return {key: fmpq(self.dice.randrange(1, 1000)) for key in keys}
+
+    def invertible(self, solutions: Sequence[Vector]) -> bool:
+        solution = combination(self._generic(range(len(solutions))), solutions)
+        return self._regular(self._element(solution, self._generic(self.idle)))
+
+    def with_few_functions(self, solutions: list[Vector], degree: int) -> list[Vector]:
+        """The solutions in which the coefficients of u, u^2, ... span as little as a greedy choice finds."""
+        span = Echelon()
+
+        def excess(solution: Vector, column: int, power: int) -> Vector:
+            return span.reduce({k: value for (k, j, n), value in solution.items() if (j, n) == (column, power)})
+
+        for power in range(degree, 0, -1):
+            columns = sorted({j for solution in solutions for _, j, n in solution if n == power})
+            while columns:
+                for column in list(columns):
+                    parts = transposed(enumerate(excess(solution, column, power) for solution in solutions))
+                    kept = [combination(w, solutions) for w in Echelon(parts.values()).kernel(range(len(solutions)))]
+                    if len(kept) == len(solutions) or self.invertible(kept):
+                        solutions = kept
+                        columns.remove(column)
+                if columns:
+                    column = min(columns, key=lambda j: len(Echelon(excess(s, j, power) for s in solutions)))
+                    span.add(excess(combination(self._generic(range(len(solutions))), solutions), column, power))
+        return solutions
+
+    def simplest(self, solutions: list[Vector]) -> Sparse:
+        for solution in list(reversed(solutions)):
+            fewer = [other for other in solutions if other is not solution]
+            solutions = fewer if self.invertible(fewer) else solutions
+        weights = dict.fromkeys(range(len(solutions)), fmpq(1))
+        idle = {a: weight for a, weight in self.commutant.identity.items() if a in self.idle}
+        while not self._regular(element := self._element(combination(weights, solutions), idle)):
+            weights, idle = self._generic(weights), self._generic(self.idle)
+        return element

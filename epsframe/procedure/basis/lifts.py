@@ -1,0 +1,169 @@
+"""Shifts by subsector integrals that turn a sector's sections into sections of the whole system, along one line."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from epsframe.algebra.linear import Echelon, Vector, accumulate
+from epsframe.algebra.matrix import Matrix, combine
+from epsframe.algebra.place import Place, irreducible_factors
+from epsframe.algebra.rational import Field, RationalFunction, common_denominator
+from epsframe.errors import SectorError
+from epsframe.procedure.basis.sections import Shape
+
+Rational = Matrix[RationalFunction]
+
+
+@dataclass(frozen=True)
+class SectorBlock:
+    """A sector's diagonal block in a basis of sections, with their shapes."""
+
+    rows: tuple[int, ...]
+    connection: Rational
+    shapes: tuple[Shape, ...]
+
+    def residue(self, place: Place) -> dict[tuple[int, int], RationalFunction]:
+        """The action on leading coefficients, which joins only rows whose weights differ by an integer."""
+        weights = [shape.weight(place) for shape in self.shapes]
+        return {
+            (i, j): place.value(entry * place.euler * place.uniformiser ** int(gap))
+            for i, j, entry in self.connection.entries()
+            if (gap := weights[j] - weights[i]).q == 1
+        }
+
+
+class Line:
+    """A basis of sections along one variable, built from the lowest sector upwards.
+
+    `basis` holds the sections in terms of the input's rows, and `connection` is the matrix in that basis.
+    """
+
+    def __init__(self, field: Field, variable: str, size: int) -> None:
+        self.field, self.variable = field, variable
+        self.basis, self.inverse = Matrix.identity(size, field.one), Matrix.identity(size, field.one)
+        self.connection = Matrix.identity(size, field.zero)
+        self.blocks: list[SectorBlock] = []
+
+    def lift(self, upper: SectorBlock, coupling: Rational) -> tuple[Rational, Rational]:
+        """The shift of a new sector by the sections so far, and its coupling to them afterwards."""
+        zero = self.field.zero
+        shift, coupling = coupling * 0, Matrix(coupling)
+        for lower in reversed(self.blocks):
+            columns = self.connection.block(range(len(self.connection)), lower.rows).rows
+            part = Matrix(
+                combine(zero, [self.field.one, *weights], [[row[j] for j in lower.rows], *columns])
+                for row, weights in zip(coupling, shift)
+            )
+            step, part = _lift_block(upper, lower, part, self.variable)
+            for i in range(len(part)):
+                for k, j in enumerate(lower.rows):
+                    shift[i, j], coupling[i, j] = step[i, k], part[i, k]
+        return shift, coupling
+
+    def rows_of(self, upper: SectorBlock, own: Rational, shift: Rational) -> Rational:
+        """In terms of the input, the rows `own` of a new sector plus `shift` times the sections so far."""
+        return _with_columns(shift @ self.basis, upper.rows, own)
+
+    def append(self, upper: SectorBlock, own: Rational, shift: Rational, coupling: Rational) -> None:
+        inverse = own.inverse()
+        for target, source in (
+            (self.basis, self.rows_of(upper, own, shift)),
+            (self.inverse, _with_columns(-inverse @ shift, upper.rows, inverse)),
+            (self.connection, _with_columns(coupling, upper.rows, upper.connection)),
+        ):
+            for i, row in zip(upper.rows, source):
+                target.rows[i] = row
+        self.blocks.append(upper)
+
+
+def _with_columns(matrix: Rational, columns: Sequence[int], entries: Rational) -> Rational:
+    result = Matrix(matrix)
+    for i, row in enumerate(entries):
+        for j, entry in zip(columns, row):
+            result[i, j] = entry
+    return result
+
+
+def shifted_coupling(coupling: Rational, shift: Rational, upper: Rational, lower: Rational, variable: str) -> Rational:
+    """The coupling after adding `shift` times the lower rows to the upper ones; `upper`, `lower` are their matrices."""
+    zero = coupling.zero
+    one, slope = zero + 1, shift.derivative(variable)
+    return Matrix(
+        combine(zero, [one, one, *shift.rows[i], *minus], [coupling.rows[i], slope.rows[i], *lower.rows, *shift.rows])
+        for i, minus in enumerate(-upper)
+    )
+
+
+def _lift_block(upper: SectorBlock, lower: SectorBlock, coupling: Rational, variable: str) -> tuple[Rational, Rational]:
+    """Remove the power-like terms of one off-diagonal block, at the finite places first and then at infinity."""
+    total = coupling * 0
+    if not any(coupling.entries()):
+        return total, coupling
+    field = coupling.zero.field
+    for place in [*_suspect_places(upper, coupling, variable), Place(field, variable)]:
+        while step := _leading_shift(upper, lower, coupling, place):
+            total += step
+            coupling = shifted_coupling(coupling, step, upper.connection, lower.connection, variable)
+    return total, coupling
+
+
+def _suspect_places(upper: SectorBlock, coupling: Rational, variable: str) -> list[Place]:
+    """The multiple poles, and the places at which even a simple pole may be too much."""
+    field = coupling.zero.field
+    common = common_denominator(field, (entry for _, _, entry in coupling.entries())).num
+    repeated = field(common.gcd(common.derivative(field.index(variable))))
+    twisted = [factor for shape in upper.shapes for factor, _ in shape.twist if factor.depends_on(variable)]
+    factors = {*irreducible_factors(repeated, variable), *twisted}
+    return [Place(field, variable, factor) for factor in sorted(factors, key=lambda q: (-q.size(), str(q.num)))]
+
+
+def _leading_shift(upper: SectorBlock, lower: SectorBlock, coupling: Rational, place: Place) -> Rational | None:
+    """The shift that cancels the worst power-like term at a place, by Sylvester's equation; None if there is none."""
+    above, below = ([shape.weight(place) for shape in block.shapes] for block in (upper, lower))
+    euler = place.order(place.euler)
+    excess = {(i, j): place.order(entry) + euler + below[j] - above[i] for i, j, entry in coupling.entries()}
+    if (worst := min(excess.values(), default=0)) >= 0:
+        return None
+    powers = {
+        (i, j): int(power)
+        for i, a in enumerate(above)
+        for j, b in enumerate(below)
+        if (power := fmpq(worst + a - b)).q == 1
+    }
+    given, left, right = (len(above), 0), upper.residue(place), lower.residue(place)
+    equations = Echelon(simplify=place.value)
+    for (i, j), power in powers.items():
+        equation: Vector = {(i, k): value for (k, column), value in right.items() if column == j and value}
+        accumulate(equation, {(k, j): value for (row, k), value in left.items() if row == i}, -1)
+        accumulate(equation, {(i, j): place.field.one}, power)
+        if excess.get((i, j)) == worst:
+            equation[given] = place.value(coupling[i, j] * (place.euler * place.uniformiser**-power))
+        equations.add(equation)
+    if given in equations.rows:
+        raise SectorError(f"its coupling to a subsector stays power-like at {place}")
+    step = coupling * 0
+    for (i, j), value in equations.solution({given: place.field.one}).items():
+        if (i, j) != given:
+            step[i, j] = _harmless_elsewhere(value, powers[i, j], place, upper.shapes[i], lower.shapes[j])
+    return step
+
+
+def _harmless_elsewhere(
+    value: RationalFunction, power: int, place: Place, upper: Shape, lower: Shape
+) -> RationalFunction:
+    """A function that starts as value * uniformiser^power, and spoils the weight at no other finite place."""
+    weights, vanishing = dict(lower.twist), place.field.one
+    for factor, weight in upper.twist:
+        if weight > weights.get(factor, 0) and factor != place.polynomial and factor.depends_on(place.variable):
+            vanishing *= factor
+    if place.polynomial is not None:
+        return place.value(value / vanishing) * vanishing * place.uniformiser**power
+    degree = vanishing.degree(place.variable)
+    if degree > -power:
+        raise SectorError(f"its coupling to a subsector stays power-like at {place}")
+    return (
+        value / place.value(vanishing * place.uniformiser**degree) * vanishing * place.uniformiser ** (power + degree)
+    )

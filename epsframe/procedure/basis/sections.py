@@ -1,0 +1,209 @@
+"""Sections: combinations of a sector's masters that lie in the local lattice at every point of a line.
+
+A section's degree measures how much better than logarithmic it behaves. All degrees vanish in genus zero, where
+the sections are the pure integrals up to a constant matrix. A holomorphic integral has positive degree.
+"""
+
+from __future__ import annotations
+
+import itertools
+import random
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from epsframe.algebra.linear import Echelon, Probe, Vector, combination, modular_relations
+from epsframe.algebra.matrix import Matrix, combine, gauge
+from epsframe.algebra.place import Place, multiplicity, poles, primitive_row, remainder
+from epsframe.algebra.rational import RationalFunction, common_denominator
+from epsframe.procedure.basis.exponents import annihilator, exponents
+from epsframe.procedure.basis.lattice import local_lattice
+
+Row = list[RationalFunction]
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A section's degree and its twist: the polynomials at which it has a fractional weight, with those weights.
+
+    A twist of 1/2 means that the pure integral is the section divided by a square root.
+    """
+
+    degree: fmpq
+    twist: frozenset[tuple[RationalFunction, fmpq]] = frozenset()
+
+    def weight(self, place: Place) -> fmpq:
+        if place.polynomial is None:
+            return self.degree - sum(weight * factor.degree(place.variable) for factor, weight in self.twist)
+        return next((weight for factor, weight in self.twist if factor == place.polynomial), fmpq(0))
+
+
+@dataclass(frozen=True)
+class Sections:
+    """A basis of a sector, by falling degree. It is `split` if every row has its full degree, and these sum to 0."""
+
+    basis: Matrix[RationalFunction]
+    shapes: tuple[Shape, ...]
+    split: bool = True
+
+    @property
+    def flat(self) -> bool:
+        return all(shape.degree == 0 for shape in self.shapes)
+
+
+def sections(block: Matrix[RationalFunction], variable: str, dice: random.Random) -> Sections:
+    """The sections of highest degrees. Where those do not split the sector, all rows get the twist of the best one."""
+    plain = _with_twist(block, variable, Shape(fmpq(0)), dice)
+    if plain.split:
+        return plain
+    refined = _refined(plain, gauge(plain.basis, plain.basis.inverse(), block, variable), variable, dice)
+    return refined if refined.split else _with_twist(block, variable, refined.shapes[0], dice)
+
+
+class _Conditions:
+    """What one place demands of the unknown coefficients of the row (factor_i * polynomial_i).
+
+    The row times `test` must be regular at a finite place, and must vanish to a given order at infinity.
+    """
+
+    def __init__(self, place: Place, test: Matrix[RationalFunction], factors: Row, probe: Probe) -> None:
+        self.place, self._probe = place, probe
+        self._columns: list[tuple[Row, int]] = []
+        self._known: dict[tuple[int, int], tuple[Vector, Vector]] = {}
+        for column in test.transpose():
+            column = [factor * entry for factor, entry in zip(factors, column)]
+            common = common_denominator(place.field, column)
+            if place.polynomial is None:
+                self._columns.append(([entry * common for entry in column], common.degree(place.variable)))
+            elif depth := multiplicity(common.num, place.polynomial.num):
+                self._columns.append((_without_common_factor([entry * common for entry in column]), depth))
+
+    def _compute(self, i: int, power: int) -> Vector:
+        place, vector = self.place, {}
+        for j, (column, depth) in enumerate(self._columns):
+            entry, offset = column[i] * place.field.symbol(place.variable) ** power, depth
+            if place.polynomial is not None:
+                entry, offset = remainder(entry, place.polynomial**depth, place.variable), 0
+            vector.update({(j, k - offset): part for k, part in entry.coefficients(place.variable).items()})
+        return vector
+
+    def of(self, unknown: tuple[int, int], order: int, exact: bool) -> Vector:
+        """What must cancel of the unknown that multiplies x^power in entry i, for unknown = (i, power)."""
+        if unknown not in self._known:
+            vector = self._compute(*unknown)
+            self._known[unknown] = self._probe.vector(vector), vector
+        finite = self.place.polynomial is not None
+        return {key: value for key, value in self._known[unknown][exact].items() if finite or key[1] > -order}
+
+
+class _Search:
+    """Collects independent rows (factor_i * polynomial_i), where degree(polynomial_i) <= bounds[i] - order."""
+
+    def __init__(self, factors: Row, bounds: Sequence[int], variable: str, probe: Probe) -> None:
+        self.factors, self.bounds, self.variable, self.probe = factors, bounds, variable, probe
+        self.rows: list[Row] = []
+        self.shapes: list[Shape] = []
+        self._span = Echelon()
+
+    @property
+    def complete(self) -> bool:
+        return len(self.rows) == len(self.factors)
+
+    def collect(self, conditions: Sequence[_Conditions], order: int, shape: Shape) -> None:
+        """Add the new solutions. They are computed exactly only if the probe sees one."""
+        field, size = self.factors[0].field, len(self.factors)
+        x = field.symbol(self.variable)
+        unknowns = [(i, power) for i in range(size) for power in range(self.bounds[i] - order + 1)]
+
+        def vectors(exact: bool) -> list[Vector]:
+            return [
+                {
+                    (c, key): value
+                    for c, place in enumerate(conditions)
+                    for key, value in place.of(u, order, exact).items()
+                }
+                for u in unknowns
+            ]
+
+        position = self.probe(x)
+        terms = [{i: position**power} for i, power in unknowns]
+        if not any(self._span.reduce(combination(found, terms)) for found in modular_relations(vectors(False))):
+            return
+        monomials = [{i: x**power} for i, power in unknowns]
+        candidates = [combination(found, monomials) for found in self.probe.relations(vectors(True))]
+        for candidate in sorted(candidates, key=lambda vector: sum(entry.size() for entry in vector.values())):
+            if self._span.add(self.probe.vector(candidate)):
+                row = [factor * candidate.get(i, 0) for i, factor in enumerate(self.factors)]
+                self.rows.append(primitive_row(row, self.variable))
+                self.shapes.append(shape)
+
+    def result(self, basis: Iterable[Row]) -> Sections:
+        return Sections(Matrix(basis), tuple(self.shapes), sum(shape.degree for shape in self.shapes) == 0)
+
+
+def _without_common_factor(polynomials: Row) -> Row:
+    common = polynomials[0].num
+    for polynomial in polynomials:
+        common = common.gcd(polynomial.num)
+    return [polynomial.field(polynomial.num / common) for polynomial in polynomials]
+
+
+def _with_twist(block: Matrix[RationalFunction], variable: str, like: Shape, dice: random.Random) -> Sections:
+    """A basis of sections that all have the twist of `like`, at infinity too."""
+    field = block.zero.field
+    infinity, probe = Place(field, variable), Probe(field, dice)
+    *finite, last = lattices = [
+        local_lattice(block, place, like.weight(place), dice)
+        for place in [
+            *poles(field, [*(e for _, _, e in block.entries()), *(1 / q for q, _ in like.twist)], variable),
+            infinity,
+        ]
+    ]
+    factors = [field.one] * len(block)
+    for lattice in finite:
+        place = lattice.place
+        factors = [f * place.uniformiser ** place.lowest_order(c) for f, c in zip(factors, lattice.basis.transpose())]
+    bounds = [-infinity.lowest_order(c) - f.degree(variable) for f, c in zip(factors, last.basis.transpose())]
+    conditions = [_Conditions(lattice.place, lattice.inverse, factors, probe) for lattice in lattices]
+    search, order = _Search(factors, bounds, variable, probe), max(bounds)
+    while not search.complete:
+        search.collect(conditions, order, Shape(like.degree + order, like.twist))
+        order -= 1
+    return search.result(search.rows)
+
+
+def _refined(plain: Sections, block: Matrix[RationalFunction], variable: str, dice: random.Random) -> Sections:
+    """Try every twist, given the block in a basis of untwisted sections."""
+    field = block.zero.field
+    ones, probe = [field.one] * len(block), Probe(field, dice)
+    bounds = [int(shape.degree) for shape in plain.shapes]
+    at_infinity = Matrix.diagonal([field.symbol(variable) ** -bound for bound in bounds])
+    choices = []
+    for place in [*poles(field, (entry for _, _, entry in block.entries()), variable), Place(field, variable)]:
+        frame = at_infinity if place.polynomial is None else Matrix.diagonal(ones)
+        residue = place.residue(gauge(frame.inverse(), frame, block, variable))
+        found = exponents(residue, place, dice)
+        options = []
+        for weight in sorted({exponent.weight for exponent in found}):
+            test = annihilator(residue, place, (exponent for exponent in found if exponent.weight >= weight))
+            options.append((weight, _Conditions(place, frame @ test * place.uniformiser.inverse(), ones, probe)))
+        choices.append(options)
+    trials = [
+        (order + sum(weight * condition.place.degree for weight, condition in twist), order, twist)
+        for twist in itertools.product(*choices)
+        for order in _orders(bounds, twist)
+    ]
+    search = _Search(ones, bounds, variable, probe)
+    for degree, order, twist in sorted(trials, key=lambda trial: (-trial[0], -trial[1])):
+        weights = frozenset((c.place.polynomial, weight) for weight, c in twist if weight and c.place.polynomial)
+        search.collect([condition for _, condition in twist], order, Shape(degree, weights))
+        if search.complete:
+            break
+    return search.result(primitive_row(combine(field.zero, row, plain.basis.rows), variable) for row in search.rows)
+
+
+def _orders(bounds: Sequence[int], twist: Iterable[tuple[fmpq, _Conditions]]) -> range:
+    """The orders at infinity that could give a degree no lower than the untwisted sections have."""
+    gain = sum(weight * condition.place.degree for weight, condition in twist)
+    return range(min(bounds) - int(fmpq(gain).floor()), max(bounds) + 1)

@@ -1,0 +1,66 @@
+"""Several curves in one block are separated before a geometry sees them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from epsframe.algebra.linear import Echelon, sparse
+from epsframe.algebra.matrix import Matrix, derived_row
+from epsframe.algebra.place import primitive_row
+from epsframe.algebra.rational import EPS, RationalFunction, common_denominator
+
+Rational = Matrix[RationalFunction]
+
+
+def disentangling(matrices: Mapping[str, Rational], levels: Sequence[int]) -> Rational | None:
+    """A rotation, which keeps the levels, to rows of which each chain might stand alone; None if there is none.
+
+    The holomorphic rows obey s^(n) = K s^(n-1) + L s^(n-2) + ..., and a combination of K and L changes only by
+    conjugation when they are mixed. Its eigenrows belong to single curves.
+    """
+    tops = [i for i, level in enumerate(levels) if level == 0]
+    count, length = len(tops), max(levels) + 1
+    if count < 2 or length < 2 or sorted(levels) != sorted(list(range(length)) * count):
+        return None
+    field = next(iter(matrices.values())).zero.field
+
+    def derived(rows: Rational) -> Rational:
+        """Along a direction in which every curve moves."""
+        parts = (Matrix(derived_row(row, m, v) for row in rows) * (k + 1) for k, (v, m) in enumerate(matrices.items()))
+        return sum(parts, rows * 0)
+
+    def towers(first: Rational) -> list[Rational]:
+        found = [first]
+        while len(found) <= length:
+            found.append(derived(found[-1]))
+        return found
+
+    unit = Matrix.identity(len(levels), field.one).block(tops, range(len(levels)))
+    *lower, highest = towers(unit)
+    try:
+        equation = highest @ Matrix(row for rows in lower for row in rows).inverse()
+    except ZeroDivisionError:
+        return None
+    last, before = (equation.block(range(count), range(k * count, (k + 1) * count)) for k in (length - 1, length - 2))
+    slope = sum((last.derivative(v) * (k + 1) for k, v in enumerate(matrices)), last * 0)
+    invariant = before + (last @ last - slope * length) * (field(length - 1) / (2 * length))
+    rows = [row for space in _eigenspaces(invariant) for row in space]
+    if len(rows) < count or len(_eigenspaces(invariant)) == 1:
+        rows = [row for space in _eigenspaces(last) for row in space]
+    if len(rows) < count:
+        return None
+    chains = [iter(rows) for rows in towers(Matrix(rows) @ unit)]
+    return Matrix(next(chains[level]) for level in levels)
+
+
+def _eigenspaces(matrix: Rational) -> list[list[list[RationalFunction]]]:
+    """The eigenrows with rational eigenvalues of a matrix free of eps, as polynomials, by eigenvalue."""
+    field, size = matrix.zero.field, len(matrix)
+    unit, spaces = Matrix.identity(size, field.one), []
+    resolvent = (matrix - unit * field.symbol(EPS)).inverse()
+    for factor, _ in common_denominator(field, (entry for _, _, entry in resolvent.entries())).factor()[1]:
+        if factor.degree(EPS) == 1:
+            shifted = matrix + unit * (factor.at({EPS: 0}) / factor.derivative(EPS))
+            kernel = Echelon(map(sparse, shifted.transpose())).kernel(range(size))
+            spaces.append([primitive_row([field(vector.get(j, 0)) for j in range(size)], EPS) for vector in kernel])
+    return spaces
