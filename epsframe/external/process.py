@@ -5,12 +5,12 @@ from __future__ import annotations
 import os
 import signal
 import subprocess
-import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
-from types import FrameType
+
+from epsframe.interrupts import termination_as_interrupt
 
 _REPORT_SECONDS = 0.5
 _GRACE_SECONDS = 2.0
@@ -22,7 +22,7 @@ def run_process(command: Sequence[str], log: Path, seconds: float, report: Calla
     Both output streams go to `log`. `report` is called now and then while the program runs.
     """
     deadline = time.monotonic() + seconds
-    with _termination_as_exit(), open(log, "wb") as output:
+    with termination_as_interrupt(), open(log, "wb") as output:
         process = subprocess.Popen(
             command, cwd=log.parent, stdin=subprocess.DEVNULL, stdout=output, stderr=output, start_new_session=True
         )
@@ -61,21 +61,3 @@ def _session_members(session: int) -> Iterator[int]:
         with suppress(OSError):
             if os.getsid(pid) == session:
                 yield pid
-
-
-@contextmanager
-def _termination_as_exit() -> Iterator[None]:
-    """Let a batch system's SIGTERM and a closed terminal unwind the stack, as Ctrl-C does."""
-
-    def leave(number: int, frame: FrameType | None) -> None:
-        raise SystemExit(128 + number)
-
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    fatal = [n for n in (signal.SIGTERM, signal.SIGHUP) if in_main_thread and signal.getsignal(n) == signal.SIG_DFL]
-    for number in fatal:
-        signal.signal(number, leave)
-    try:
-        yield
-    finally:
-        for number in fatal:
-            signal.signal(number, signal.SIG_DFL)
