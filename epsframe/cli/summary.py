@@ -61,7 +61,7 @@ def _function_lines(function: Function) -> Iterator[str]:
 
 def counts(result: Result) -> str:
     nouns = {"root": "root", "period": "period", "integral": "new function"}
-    kinds = [function.kind for function in result.ring.functions]
+    kinds: list[str] = [function.kind for function in result.ring.functions]
     return ", ".join([_count(len(result.initial), "master"), *(_count(kinds.count(k), n) for k, n in nouns.items())])
 
 
