@@ -7,14 +7,11 @@ from flint import fmpz
 from epsframe.algebra.rational import RationalFunction
 from epsframe.algebra.ring import Element, Ring
 from epsframe.algebra.square_roots import existing_root
+from epsframe.alphabet.patience import NoLetters
 from epsframe.alphabet.span import is_constant
 
 _MOST_CONSTANT_ROOTS = 8
 _SMOOTH_BITS = 24
-
-
-class NoLetters(Exception):
-    """A one-form is not a combination of dlogs that we can write down."""
 
 
 def square_free_part(value: RationalFunction) -> RationalFunction:

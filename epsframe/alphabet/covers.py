@@ -8,7 +8,8 @@ from math import prod
 from epsframe.algebra.rational import EPS, RationalFunction
 from epsframe.algebra.ring import Element, Function, Ring
 from epsframe.algebra.square_roots import existing_root
-from epsframe.alphabet.constants import NoLetters, square_free_part
+from epsframe.alphabet.constants import square_free_part
+from epsframe.alphabet.patience import NoLetters
 from epsframe.alphabet.span import OneForm, is_constant
 
 

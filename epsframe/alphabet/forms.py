@@ -12,10 +12,10 @@ from flint import fmpq, fmpq_mat
 
 from epsframe.algebra.printing import content
 from epsframe.algebra.ring import Element, Ring
-from epsframe.alphabet.constants import NoLetters
 from epsframe.alphabet.lattice import short_basis
 from epsframe.alphabet.letters import parity_classes
 from epsframe.alphabet.odd import odd_letters
+from epsframe.alphabet.patience import NoLetters, time_limit
 from epsframe.alphabet.residues import irreducible_factors
 from epsframe.alphabet.singular import Singularities
 from epsframe.alphabet.span import (
@@ -31,6 +31,7 @@ from epsframe.alphabet.span import (
 from epsframe.errors import VerificationError
 from epsframe.system import Result
 
+_SECONDS_PER_ROOT = 2
 _MOST_FACTORS = 12  # A longer product of letters is no help to a reader.
 
 
@@ -98,7 +99,7 @@ def _likely_letters(ring: Ring, forms: Sequence[OneForm]) -> list[Element]:
     denominators = (c.terms[()].denominator for form in forms for c in form if () in c.terms)
     letters = list(map(ring, irreducible_factors(denominators, ring.variables)))
     for roots, parts in parity_classes([form for form in forms if all(c.is_algebraic() for c in form)]).items():
-        with suppress(NoLetters, ZeroDivisionError):
+        with suppress(NoLetters, ZeroDivisionError), time_limit(_SECONDS_PER_ROOT):
             found = odd_letters(ring.copy(), roots, parts) if roots else []
             letters += [letter for letter in found if all(root in ring.functions for root in letter.functions())]
     return letters

@@ -12,9 +12,9 @@ from epsframe.algebra.matrix import Matrix
 from epsframe.algebra.rational import RationalFunction
 from epsframe.algebra.ring import Element, Monomial, Ring
 from epsframe.algebra.square_roots import needed_roots
-from epsframe.alphabet.constants import NoLetters
 from epsframe.alphabet.covers import Cover
 from epsframe.alphabet.odd import odd_letters
+from epsframe.alphabet.patience import NoLetters, time_limit
 from epsframe.alphabet.ratios import simplest_variant
 from epsframe.alphabet.residues import irreducible_factors, places_above
 from epsframe.alphabet.span import (
@@ -27,6 +27,8 @@ from epsframe.alphabet.span import (
     split_constants,
 )
 from epsframe.alphabet.univariate import divide, gcd, without_denominators
+
+_SECONDS = 30
 
 
 def find_letters(ring: Ring, epsform: Mapping[str, Matrix[Element]]) -> tuple[Element, ...] | None:
@@ -47,7 +49,8 @@ def find_letters(ring: Ring, epsform: Mapping[str, Matrix[Element]]) -> tuple[El
         return None
     wider = ring.copy()
     try:
-        letters = candidate_letters(wider, forms)
+        with time_limit(_SECONDS):
+            letters = _candidates(wider, forms)
         if constant_relations(wider, [dlog(letter, ring.variables) for letter in letters], forms) is None:
             return None
     except (NoLetters, ZeroDivisionError):  # The latter: an unlucky point, or roots that depend on each other.
@@ -73,7 +76,7 @@ def parity_classes(forms: Sequence[OneForm]) -> dict[Monomial, list[OneForm]]:
     return {roots: independent(classes[roots]) for roots in sorted(classes, key=lambda roots: (len(roots), roots))}
 
 
-def candidate_letters(ring: Ring, forms: Sequence[OneForm]) -> list[Element]:
+def _candidates(ring: Ring, forms: Sequence[OneForm]) -> list[Element]:
     """The letters of algebraic one-forms, provided that these are dlogs. May raise NoLetters where they are not."""
     letters = []
     for roots, parts in parity_classes(forms).items():
@@ -85,7 +88,7 @@ def candidate_letters(ring: Ring, forms: Sequence[OneForm]) -> list[Element]:
     outer = {root for form in nested for monomial in monomials_of(form) for root, _ in _nested_part(monomial)}
     if outer:
         cover = Cover(ring, needed_roots(map(ring, outer))[0])
-        found = candidate_letters(cover.ring, [cover.pull_back(form) for form in nested])
+        found = _candidates(cover.ring, [cover.pull_back(form) for form in nested])
         letters += [simplest_variant(cover.push_down(letter)) for letter in found]
     return letters
 

@@ -17,11 +17,12 @@ from flint import fmpq
 from epsframe.algebra.rational import RationalFunction, common_denominator
 from epsframe.algebra.ring import Element, Monomial, Ring
 from epsframe.algebra.square_roots import existing_root
-from epsframe.alphabet.constants import NoLetters, square_free_part
+from epsframe.alphabet.constants import square_free_part
 from epsframe.alphabet.lattice import hermite_basis, reduced_basis, short_basis
+from epsframe.alphabet.patience import NoLetters, go_on_with
 from epsframe.alphabet.ratios import ratio_size, simplest_variant
-from epsframe.alphabet.residues import Place, generic_point, irreducible_factors, places_above
-from epsframe.alphabet.span import OneForm
+from epsframe.alphabet.residues import Place, fixed, generic_point, irreducible_factors, places_above
+from epsframe.alphabet.span import OneForm, is_constant
 from epsframe.alphabet.univariate import degree, inverse_modulo, remainder, remainder_sequence
 
 _HIGHEST_TORSION = 24  # Twice the highest order of a rational point on an elliptic curve.
@@ -43,17 +44,21 @@ class Curve:
     places: tuple[Place, ...]
 
     def at(self, point: dict[str, int]) -> Curve:
-        def fixed(element: Element) -> Element:
-            return element.map(lambda coefficient: coefficient.at(point))
-
-        places = tuple(Place(fixed(place.polynomial), fixed(place.branch)) for place in self.places)
-        return Curve(self.x, fixed(self.radicand), tuple(map(fixed, self.factors)), places)
+        places = tuple(Place(fixed(place.polynomial, point), fixed(place.branch, point)) for place in self.places)
+        return Curve(self.x, fixed(self.radicand, point), tuple(fixed(f, point) for f in self.factors), places)
 
     def degree(self, divisor: Divisor) -> int:
         return sum(abs(order) * degree(place.polynomial, self.x) for order, place in zip(divisor, self.places))
 
+    def constants(self, divisor: Divisor) -> int:
+        """How many roots of constants its places need."""
+        places = [place for order, place in zip(divisor, self.places) if order]
+        return len({root for place in places for root in [*place.polynomial.functions(), *place.branch.functions()]})
+
     def ramified_set(self, divisor: Divisor) -> tuple[int, ...] | None:
         """Factors of the radicand with which `function` succeeds. A set does what its complement does."""
+        if len(self.factors) > 3 and not self.function(tuple(2 * n for n in divisor), ()):
+            return None  # If any set did, the square of its function would do without one.
         indices = range(len(self.factors) - 1)
         sets = (chosen for size in range(len(self.factors)) for chosen in combinations(indices, size))
         for chosen in islice(sets, _MOST_RAMIFIED_SETS):
@@ -103,8 +108,9 @@ def _principal_divisors(curve: Curve, basis: Sequence[Divisor]) -> list[Divisor]
     differences = [tuple(m - n for m, n in zip(a, b)) for a, b in combinations(basis, 2)]
     multiples = [tuple(k * n for n in divisor) for divisor in basis for k in range(1, _HIGHEST_TORSION + 1)]
     found: list[Divisor] = []
-    failures = 0
-    for divisor in sorted([*multiples, *sums, *differences], key=curve.degree):
+    failures, most_constants = 0, max(map(curve.constants, basis), default=0)
+    mixed = [divisor for divisor in [*sums, *differences] if curve.constants(divisor) <= most_constants]
+    for divisor in sorted([*multiples, *mixed], key=curve.degree):
         if curve.degree(divisor) > _HIGHEST_DEGREE or failures > (_PATIENCE if len(found) < len(basis) else _MOST_SUMS):
             break
         if (wider := hermite_basis([*found, divisor])) != found:
@@ -125,6 +131,7 @@ def _shortened(letters: list[Element]) -> list[Element]:
         for pair in combinations(range(len(letters)), 2):
             short, long = sorted(pair, key=sizes.__getitem__)
             for trial in (letters[long] * letters[short], letters[long] / letters[short]):
+                go_on_with(trial)
                 if (size := ratio_size(trial)) < sizes[long]:
                     letters[long], sizes[long], shrunk = trial, size, True
     return sorted(map(simplest_variant, letters), key=ratio_size)
@@ -141,7 +148,10 @@ def odd_letters(ring: Ring, roots: Monomial, forms: Sequence[OneForm]) -> list[E
     scale = existing_root(product * product / radicand, [], ring)  # product = scale * r
     if scale is None or not any(map(radicand.depends_on, ring.variables)):
         raise NoLetters
-    x = min(filter(radicand.depends_on, ring.variables), key=radicand.degree)
+    poles = irreducible_factors((c.rational().denominator for form in forms for c in form), ring.variables)
+    x = min(
+        filter(radicand.depends_on, ring.variables), key=lambda v: sum(p.degree(v) ** 2 for p in [radicand, *poles])
+    )
     components = [(form[ring.variables.index(x)] * scale).rational() for form in forms]
 
     # With x -> origin + 1/x, and r -> r / x^half, nothing happens at infinity.
@@ -157,7 +167,11 @@ def odd_letters(ring: Ring, roots: Monomial, forms: Sequence[OneForm]) -> list[E
     curve = Curve(x, ring(radicand), tuple(map(ring, factors)), tuple(places))
     residues = zip(*(place.residues for place in places))
     basis = short_basis([vector for row in residues for vector in _rational_vectors(ring, row)])
-    sample, letters = curve.at(generic_point(ring, x)), []
+    if len(basis) < len(forms) and not ring.parameters:
+        raise NoLetters  # Some combination has no residue at all.
+    under_roots = [root.square for root in ring.functions if is_constant(root) and root.square is not None]
+    free = [name for name in ring.parameters if not any(square.depends_on(name) for square in under_roots)]
+    sample, letters = curve.at(generic_point(ring, x, free)), []
     for divisor in _principal_divisors(sample, basis):
         ramified = sample.ramified_set(divisor)
         if ramified is None or (function := curve.function(divisor, ramified)) is None:

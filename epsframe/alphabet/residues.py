@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from epsframe.algebra.rational import EPS, RationalFunction
 from epsframe.algebra.ring import Element, Ring
-from epsframe.alphabet.constants import NoLetters, constant_root, constant_zeros
+from epsframe.alphabet.constants import constant_root, constant_zeros
+from epsframe.alphabet.patience import NoLetters
 from epsframe.alphabet.univariate import degree, gcd, inverse_modulo, leading, remainder
 
 _HIGHEST_SPLIT_DEGREE = 24
@@ -30,10 +31,10 @@ def irreducible_factors(polynomials: Iterable[RationalFunction], symbols: Sequen
     return sorted(moving, key=lambda factor: (factor.size(), factor.num.total_degree(), str(factor.num)))
 
 
-def generic_point(ring: Ring, x: str) -> dict[str, int]:
-    """Numbers for the variables other than x."""
+def generic_point(ring: Ring, x: str, parameters: Sequence[str] = ()) -> dict[str, int]:
+    """Numbers for the variables other than x, and for these parameters."""
     draw = random.Random(0)
-    return {variable: draw.randrange(10**5, 10**6) for variable in ring.variables if variable != x}
+    return {name: draw.randrange(10**5, 10**6) for name in (*ring.variables, *parameters) if name != x}
 
 
 def _values(ring: Ring, function: RationalFunction, pole: RationalFunction, x: str) -> list[Element]:
@@ -45,16 +46,19 @@ def _values(ring: Ring, function: RationalFunction, pole: RationalFunction, x: s
 
 
 def _reduced(ring: Ring, function: RationalFunction, modulus: Element, x: str) -> Element:
-    inverse = inverse_modulo(ring(function.denominator), modulus, x)
-    return remainder(remainder(ring(function.numerator), modulus, x) * inverse, modulus, x)
+    """The polynomial of least degree that agrees with a function on the zeros of the modulus."""
+    if not function:
+        return ring.zero
+    number, factors = function.factor()
+    value = ring(number)
+    for factor, power in sorted(factors, key=lambda pair: -pair[1]):
+        small = remainder(ring(factor), modulus, x) if power > 0 else inverse_modulo(ring(factor), modulus, x)
+        value = remainder(value * small ** abs(power), modulus, x)
+    return value
 
 
-def _pieces(polynomial: Element, function: Element, values: Iterable[Element], x: str) -> list[tuple[Element, Element]]:
-    """The factors of a polynomial on whose zeros a function has one of the values, each with that value."""
-    pieces = [(gcd(polynomial, function - value, x), value) for value in dict.fromkeys(values)]
-    if sum(degree(piece, x) for piece, _ in pieces) != degree(polynomial, x):
-        raise NoLetters
-    return [(piece, value) for piece, value in pieces if piece != 1]
+def fixed(element: Element, point: Mapping[str, int]) -> Element:
+    return element.map(lambda coefficient: coefficient.at(point))
 
 
 def _branches(
@@ -63,8 +67,9 @@ def _branches(
     """One of each two places above `pole`. A form's residue there, cofactor * sqrt(R), tells what sqrt(R) is."""
     square = cofactor * cofactor * radicand
     values = _values(ring, square, pole, x)
-    for piece, value in _pieces(ring(pole), _reduced(ring, square, ring(pole), x), values, x):
-        yield Place(piece, _reduced(ring, cofactor.inverse(), piece, x) * constant_root(ring, value))
+    for value in values:
+        piece = gcd(ring(pole), value * square.denominator - square.numerator if values[1:] else ring.zero, x)
+        yield Place(piece, _reduced(ring, cofactor * radicand, piece, x) / constant_root(ring, value))
 
 
 def places_above(
@@ -84,14 +89,19 @@ def places_above(
         places = list(_branches(ring, pole, min(filter(None, cofactors), key=RationalFunction.size), radicand, x))
     for cofactor in cofactors:
         places = [finer for place in places for finer in _refined(ring, place, pole, cofactor, radicand, x)]
+    if sum(degree(place.polynomial, x) for place in places) != pole.degree(x):
+        raise NoLetters  # The residues are not constants.
     return places
 
 
 def _refined(
     ring: Ring, place: Place, pole: RationalFunction, cofactor: RationalFunction, radicand: RationalFunction, x: str
 ) -> Iterator[Place]:
-    residue = remainder(_reduced(ring, cofactor, place.polynomial, x) * place.branch, place.polynomial, x)
-    if not any(map(residue.depends_on, ring.variables)):
+    """The parts of a place on which one more form has one residue each."""
+    point = generic_point(ring, x)
+    modulus = fixed(place.polynomial, point)
+    residue = remainder(_reduced(ring, cofactor.at(point), modulus, x) * fixed(place.branch, point), modulus, x)
+    if not residue.depends_on(x):
         yield Place(place.polynomial, place.branch, (*place.residues, residue))
         return
     if radicand == 1:
@@ -99,5 +109,7 @@ def _refined(
     else:
         squares = _values(ring, cofactor * cofactor * radicand, pole, x)
         values = [sign * constant_root(ring, square) for square in squares for sign in (1, -1)]
-    for piece, value in _pieces(place.polynomial, residue, values, x):
-        yield Place(piece, remainder(place.branch, piece, x), (*place.residues, value))
+    for value in values:
+        piece = gcd(place.polynomial, place.branch * cofactor.numerator - value * cofactor.denominator, x)
+        if piece != 1:
+            yield Place(piece, remainder(place.branch, piece, x), (*place.residues, value))

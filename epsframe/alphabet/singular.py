@@ -90,7 +90,7 @@ class Singularities:
         if any(function.kind != "root" for function, _ in factors):
             poles, branch_points = (
                 {place for place in places if place.num.is_constant() or self._is_genuine(place)}
-                for places in (poles, branch_points)
+                for places in (poles - branch_points, branch_points)
             )
         divisors = sorted({function for function, power in factors if power < 0})
         return (*self._ordered(poles), *map(self.ring, divisors)), self._ordered(branch_points)

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from epsframe.algebra.printing import content
 from epsframe.algebra.rational import common_denominator
 from epsframe.algebra.ring import Element
+from epsframe.alphabet.patience import go_on_with
 
 
 def degree(polynomial: Element, x: str) -> int:
@@ -22,6 +23,7 @@ def divide(dividend: Element, divisor: Element, x: str) -> tuple[Element, Elemen
     """Quotient and remainder."""
     symbol, scale, quotient = dividend.field.symbol(x), leading(divisor, x).inverse(), dividend * 0
     while (excess := degree(dividend, x) - degree(divisor, x)) >= 0:
+        go_on_with(dividend)
         term = leading(dividend, x) * scale * symbol**excess
         quotient, dividend = quotient + term, dividend - term * divisor
     return quotient, dividend
