@@ -44,7 +44,7 @@ def _integrate_out(system: System, wanted: Callable[[Edge], bool]) -> tuple[Syst
             for k, form in list(terms.get((row, i), {}).items()):
                 _add(terms, (row, j), k + power, form, primitive)
         rotation.rows[i] = [a - b * primitive * eps**power for a, b in zip(rotation.rows[i], rotation.rows[j])]
-    matrices = dict.fromkeys(ring.variables, rotation * 0)
+    matrices = {v: Matrix.identity(len(system), ring.zero) for v in ring.variables}
     for cell, parts in terms.items():
         for n, matrix in enumerate(matrices.values()):
             matrix[cell] = sum((form[n] * eps**k for k, form in parts.items()), ring.zero)

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from epsframe.algebra.linear import Echelon, sparse
-from epsframe.algebra.matrix import Matrix, derived_row
+from epsframe.algebra.matrix import Matrix, derived_row, gauge
 from epsframe.algebra.place import primitive_row
 from epsframe.algebra.rational import EPS, RationalFunction, common_denominator
+from epsframe.procedure.sectors import edges_of
 
 Rational = Matrix[RationalFunction]
 
@@ -44,13 +45,15 @@ def disentangling(matrices: Mapping[str, Rational], levels: Sequence[int]) -> Ra
     last, before = (equation.block(range(count), range(k * count, (k + 1) * count)) for k in (length - 1, length - 2))
     slope = sum((last.derivative(v) * (k + 1) for k, v in enumerate(matrices)), last * 0)
     invariant = before + (last @ last - slope * length) * (field(length - 1) / (2 * length))
-    rows = [row for space in _eigenspaces(invariant) for row in space]
-    if len(rows) < count or len(_eigenspaces(invariant)) == 1:
-        rows = [row for space in _eigenspaces(last) for row in space]
-    if len(rows) < count:
-        return None
-    chains = [iter(rows) for rows in towers(Matrix(rows) @ unit)]
-    return Matrix(next(chains[level]) for level in levels)
+    for candidate in (invariant, last):
+        rows = sorted((row for space in _eigenspaces(candidate) for row in space), key=lambda row: max(sparse(row)))
+        if len(rows) == count:
+            chains = [iter(rows) for rows in towers(Matrix(rows) @ unit)]
+            rotation = Matrix(next(chains[level]) for level in levels)
+            rotated = [gauge(rotation, rotation.inverse(), matrix, v) for v, matrix in matrices.items()]
+            if len(edges_of(rotated)) < len(edges_of(matrices.values())):
+                return rotation
+    return None
 
 
 def _eigenspaces(matrix: Rational) -> list[list[list[RationalFunction]]]:

@@ -28,7 +28,7 @@ def semisimple_part(system: System) -> tuple[System, Matrix[Element]]:
     system, unit = with_sectors(system), Matrix.identity(len(system), system.ring.one)
     terms, separation = terms_of(system), unit
     levels = levels_of(len(system), terms)
-    for rows in _blocks(system, terms):
+    for rows in _entangled(system, terms, levels):
         cut = _maximal_cut(system.ring, terms, levels, rows)
         if all(entry.is_rational() for matrix in cut.matrices.values() for _, _, entry in matrix.entries()):
             found = disentangling({v: matrix.map(Element.rational) for v, matrix in cut.matrices.items()}, cut.levels)
@@ -50,6 +50,14 @@ def semisimple_part(system: System) -> tuple[System, Matrix[Element]]:
 
 def _blocks(system: System, terms: Terms) -> list[tuple[int, ...]]:
     return components(len(system), (cell for cell, parts in terms.items() if min(parts) <= 0))
+
+
+def _entangled(system: System, terms: Terms, levels: Sequence[int]) -> list[tuple[int, ...]]:
+    """The rows of blocks that span the same levels and are coupled at eps = 0, if only one way."""
+    blocks = [rows for rows in _blocks(system, terms) if len(rows) > 1]
+    spans = {i: {levels[j] for j in rows} for rows in blocks for i in rows}
+    ties = [(i, j) for (i, j), parts in terms.items() if min(parts) == 0 and i in spans and spans[i] == spans.get(j)]
+    return [rows for rows in components(len(system), [], [*blocks, *ties]) if len(rows) > 1]
 
 
 def _maximal_cut(ring: Ring, terms: Terms, levels: Sequence[int], rows: tuple[int, ...]) -> MaximalCut:
