@@ -106,18 +106,20 @@ def transform(
 def _solve(system: System, directory: OutputDirectory | None) -> Result:
     from epsframe.procedure.orchestrator import factorise
 
-    if directory is None:
-        return factorise(system)
     try:
-        result = factorise(system, checkpoints=directory.checkpoints)
-    except SectorError as error:
-        if error.finished is None:
-            directory.finished.unlink(missing_ok=True)
-        else:
-            json_files.write_result(error.finished, directory.finished)
+        result = factorise(system, checkpoints=directory.checkpoints if directory else None)
+    except VerificationError as error:
+        error.add_note("The result failed its check, and is withheld. This is a bug in epsframe or in a plugin.")
         raise
-    json_files.write_result(result, directory.result)
-    directory.finished.unlink(missing_ok=True)
+    except SectorError as error:
+        if directory and error.finished:
+            json_files.write_result(error.finished, directory.finished)
+        elif directory:
+            directory.finished.unlink(missing_ok=True)
+        raise
+    if directory:
+        json_files.write_result(result, directory.result)
+        directory.finished.unlink(missing_ok=True)
     return result
 
 

@@ -13,6 +13,7 @@ import pytest
 import epsframe
 from epsframe import progress
 from epsframe.cli import display, main
+from epsframe.ibp.derive import derive_system
 
 FAMILIES = Path(__file__).resolve().parents[1] / "families"
 SUNRISE = FAMILIES / "sunrise.yaml"
@@ -159,6 +160,29 @@ def test_export_and_evaluate_print_what_the_library_gives(command):
     shown = complex(printed["functions"]["w0"].split("+/-")[0].replace("*I", "j").replace(" ", ""))
     assert shown == pytest.approx(complex(period), rel=1e-9)
     assert "Around s = 9*msq" in command("evaluate out/result.json --around s=9*msq --series 2").out
+
+
+def test_a_result_that_fails_its_check_is_not_written(command, monkeypatch):
+    monkeypatch.setattr("epsframe.procedure.orchestrator.inhomogeneous_cleanup", lambda s: (s, s.matrices["x"] * 0))
+    monkeypatch.setattr("epsframe.procedure.outcome.find_letters", lambda *_: None)
+    assert "is withheld" in command("transform easy.m -o out", 1).err
+    assert not Path("out/result.json").exists()
+
+
+def test_the_scheduler_option_hands_a_client_to_the_reducer(command, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    answers = []
+
+    def derive_on_cluster(family, reducer, settings):
+        answers.append(settings.client.submit(abs, -7).result())
+        return derive_system(family, reducer, settings)
+
+    monkeypatch.setattr("epsframe.ibp.derive.derive_system", derive_on_cluster)
+    local = {"protocol": "tcp", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=1, processes=False, **local) as cluster:
+        command(f"derive {SUNRISE} -o out --scheduler {cluster.scheduler_address}")
+    assert answers == [7]
+    assert len(epsframe.load_system("out/system.json")) == 3
 
 
 def test_a_bug_is_called_a_bug(command, monkeypatch):

@@ -34,7 +34,8 @@ def function_to_sympy(function: Function) -> sympy.Expr:
     """A root is sqrt(...). Any other function is applied to the variables, and knows its derivatives."""
     if function.square is not None:
         return sympy.sqrt(element_to_sympy(function.square))
-    variables = [sympy.Symbol(name) for name in function.derivatives]
+    symbols = next(iter(function.derivatives.values())).field.symbols
+    variables = [sympy.Symbol(name) for name in symbols if name in function.derivatives]
 
     def fdiff(applied: sympy.Expr, argindex: int = 1) -> sympy.Expr:
         rule = element_to_sympy(function.derivatives[variables[argindex - 1].name])

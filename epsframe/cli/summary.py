@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from epsframe.algebra.ring import Function
+from epsframe.alphabet.ratios import letter_text
 from epsframe.formats.text import excerpt
 from epsframe.system import Block, Result, Sector, System
 
 _LONGEST_FORMULA = 200
 _MASTERS_WIDTH = 80
+_MOST_ENTRIES = 12
 
 
 def _count(number: int, noun: str) -> str:
@@ -92,6 +94,10 @@ def of_result(result: Result) -> Iterator[str]:
                 for k, line in enumerate(_function_lines(function))
             ]
         )
+    entries = [(f"B_{v}[{i + 1},{j + 1}]", b) for v, form in result.epsform.items() for i, j, b in form.entries()]
+    if 0 < len(entries) <= _MOST_ENTRIES:
+        yield f"\nJ = T I obeys {', '.join(f'dJ/d{v} = eps B_{v} J' for v in result.epsform)}, with:"
+        yield from _table([[name, _short(entry)] for name, entry in entries])
     if result.letters:
-        yield f"\nLetters: {', '.join(map(_short, result.letters))}"
+        yield f"\nLetters: {', '.join(_short(letter_text(letter)) for letter in result.letters)}"
     yield f"\nVerified eps-form: {counts(result)}."

@@ -30,8 +30,9 @@ def write_system(system: System, path: PathLike) -> None:
 
 def write_result(result: Result, path: PathLike) -> None:
     """The caller has verified the result."""
-    keys = _system_keys(result.initial, result.ring) | {
-        "functions": [_function_keys(function) for function in result.ring.functions],
+    keys = _system_keys(result.initial, result.ring)
+    keys |= {
+        "functions": keys.get("functions", []),
         "transformation": _rows(result.transformation),
         "epsform": {v: _rows(result.epsform[v]) for v in result.ring.variables},
     }
@@ -58,16 +59,16 @@ def _system_keys(system: System, ring: Ring) -> dict[str, Any]:
         "propagators": list(system.propagators),
         "masters": list(system.masters),
         "initial": {v: _rows(system.matrices[v]) for v in ring.variables},
-        "functions": [_function_keys(function) for function in ring.functions],
+        "functions": [_function_keys(function, ring) for function in ring.functions],
     }
     return {key: value for key, value in keys.items() if value}
 
 
-def _function_keys(function: Function) -> dict[str, Any]:
+def _function_keys(function: Function, ring: Ring) -> dict[str, Any]:
     keys = {"name": function.name, "kind": function.kind}
     if function.kind == "root":
         return keys | {"square": str(function.square)}
-    return keys | {"derivatives": {v: str(rule) for v, rule in function.derivatives.items()}}
+    return keys | {"derivatives": {v: str(function.derivatives[v]) for v in ring.variables}}
 
 
 def _structure_keys(sectors: Sequence[Sector], blocks: Sequence[Block]) -> dict[str, Any]:

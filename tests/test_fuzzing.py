@@ -1,0 +1,71 @@
+"""Whatever is done to a good file, its reader accepts it or raises one of epsframe's errors."""
+
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import epsframe
+
+STORED = Path(__file__).resolve().parent / "data" / "format-1"
+SAMPLES = {
+    "family.yaml": (epsframe.load_family, (STORED / "family.yaml").read_bytes()),
+    "system.json": (epsframe.load_system, (STORED / "system.json").read_bytes()),
+    "result.json": (epsframe.load_result, (STORED / "elliptic.result.json").read_bytes()),
+    "matrix.m": (epsframe.load_system, rb"(* A *) a = {{{\[Epsilon]/Sqrt[x (1 - x)], 0}, {0.5 I, 2^(1/2) y}}};"),
+}
+PIECES = [
+    *[
+        "0",
+        "9",
+        "x",
+        "-",
+        "*",
+        "/",
+        "^",
+        "(",
+        ")",
+        "[",
+        "]",
+        "{",
+        "}",
+        ",",
+        ":",
+        '"',
+        "\\",
+        ".",
+        "&a",
+        "*a",
+        "(*",
+        "null",
+        "eps",
+        "I",
+        "Sqrt[",
+        "^999",
+        "²",
+        "ε",
+        "٣",
+    ],
+    "",
+    " ",
+    "\n",
+    "\t",
+]
+EDITS = st.tuples(st.integers(0, 9999), st.integers(0, 3), st.sampled_from([*map(str.encode, PIECES), b"\xff", b"\0"]))
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+@settings(max_examples=150)
+@given(edits=st.lists(EDITS, min_size=1, max_size=3))
+def test_a_damaged_file_is_read_or_refused_by_name(tmp_path_factory, name, edits):
+    load, data = SAMPLES[name]
+    for place, length, piece in edits:
+        start = place * 7919 % len(data)
+        data = data[:start] + piece + data[start + length :]
+    path = tmp_path_factory.getbasetemp() / name
+    path.write_bytes(data)
+    try:
+        assert isinstance(load(path), epsframe.Family | epsframe.System | epsframe.Result)
+    except epsframe.InputError as error:
+        assert str(error).startswith(str(path))
