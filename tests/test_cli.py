@@ -68,7 +68,7 @@ def test_a_sector_without_a_geometry_keeps_the_system_the_other_sectors_and_an_e
     earlier = Path("out/result.json").read_text()
     message = command("transform hard.m -o out", 1).err
     assert re.search(r"sector \S+: no installed geometry takes it", message)
-    assert "3*x*D_x" in message
+    assert re.search(r"x\*D_x - 1/3|3\*x\*D_x - 1\n", message)
     assert "out/finished-sectors.json" in message
     assert "from an earlier run" in message
     assert Path("out/result.json").read_text() == earlier

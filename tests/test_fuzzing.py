@@ -15,43 +15,7 @@ SAMPLES = {
     "result.json": (epsframe.load_result, (STORED / "elliptic.result.json").read_bytes()),
     "matrix.m": (epsframe.load_system, rb"(* A *) a = {{{\[Epsilon]/Sqrt[x (1 - x)], 0}, {0.5 I, 2^(1/2) y}}};"),
 }
-PIECES = [
-    *[
-        "0",
-        "9",
-        "x",
-        "-",
-        "*",
-        "/",
-        "^",
-        "(",
-        ")",
-        "[",
-        "]",
-        "{",
-        "}",
-        ",",
-        ":",
-        '"',
-        "\\",
-        ".",
-        "&a",
-        "*a",
-        "(*",
-        "null",
-        "eps",
-        "I",
-        "Sqrt[",
-        "^999",
-        "²",
-        "ε",
-        "٣",
-    ],
-    "",
-    " ",
-    "\n",
-    "\t",
-]
+PIECES = [*'09x-*/^()[]{},:"\\.I²ε٣ \n\t', "", "&a", "*a", "(*", "null", "eps", "Sqrt[", "^999"]
 EDITS = st.tuples(st.integers(0, 9999), st.integers(0, 3), st.sampled_from([*map(str.encode, PIECES), b"\xff", b"\0"]))
 
 
