@@ -76,10 +76,15 @@ class Chart:
     def __str__(self) -> str:
         return f"{self.variable} = {'infinity' if self.point is None else self.point}"
 
+    def _distance_text(self) -> str:
+        if not self.point:
+            return self.variable
+        return sum_text([self.variable, str(-self.point)])
+
     def power_text(self, power: int) -> str:
         """t^power in the user's variable."""
         exponent = fmpq(-power if self.point is None and not self.name else power, self.ramification)
-        base = self.name or (f"({self.source.symbol(self.variable) - self.point})" if self.point else self.variable)
+        base = self.name or (f"({self._distance_text()})" if self.point else self.variable)
         return (
             base
             if exponent == 1
@@ -97,7 +102,7 @@ class Chart:
     def log_text(self) -> str:
         if self.point is None and not self.name:
             return f"log(1/{self.variable})"
-        return f"log({self.name or self.source.symbol(self.variable) - (self.point or 0)})"
+        return f"log({self.name or self._distance_text()})"
 
 
 def lowest_power(polynomial: Polynomial, index: int) -> int:
@@ -259,6 +264,15 @@ class Series:
                 primitive = log ** (logs + 1) / (logs + 1)
             pairs.append((coefficient, Element.of(primitive * chart.t**power)))
         return Series(chart, Element.dot(chart.field, pairs), integrand.precision)
+
+    def ramified(self, chart: Chart) -> Series:
+        """The same series in a chart that differs in its ramification. Raises ValueError if a power does not fit."""
+        stretch, log = fmpq(chart.ramification, self.chart.ramification), chart.field.symbol(LOG)
+        terms = [(coefficient, power * stretch, logs) for power, logs, coefficient in self.terms()]
+        if any(power.q != 1 for _, power, _ in terms):
+            raise ValueError(f"{self} needs a higher root of the local coordinate")
+        value = Element.dot(chart.field, ((c, Element.of(chart.t ** int(n) * log**logs)) for c, n, logs in terms))
+        return Series(chart, value, int((int(self.precision) * stretch).ceil()))
 
     def compose(self, t: Series, log: Series | None = None) -> Series:
         """This series with another, of lowest power 1, put in for t, and one for log(u) if that occurs."""

@@ -110,12 +110,17 @@ def mum_point(operator: Operator) -> SingularPoint | None:
     return next((point for point in singular_points(operator) if point.is_mum and point.degree == 1), None)
 
 
-def _chosen_point(operator: Operator, point: SingularPoint | RationalFunction | Number | None) -> SingularPoint:
+def point_of(operator: Operator, location: RationalFunction | Number | None) -> SingularPoint:
+    """A value of the variable, or infinity, with its exponents. It need not be singular."""
     field = operator.coefficients[0].field
+    return _point(operator, None if location is None else (field.symbol(operator.variable) - field(location)).numerator)
+
+
+def _chosen_point(operator: Operator, point: SingularPoint | RationalFunction | Number | None) -> SingularPoint:
     if point is None:
         point = mum_point(operator) or 0
     if not isinstance(point, SingularPoint):
-        point = _point(operator, (field.symbol(operator.variable) - field(point)).numerator)
+        point = point_of(operator, point)
     if point.degree > 1 or point.exponents is None:
         raise UnfinishedError(f"no series is available at {point}: the point and its exponents must be rational")
     return point

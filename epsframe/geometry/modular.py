@@ -15,7 +15,7 @@ from flint import fmpq, fmpq_mat, fmpq_poly, fmpz
 from epsframe.algebra.operator import Operator
 from epsframe.algebra.printing import product_text
 from epsframe.algebra.rational import RationalFunction
-from epsframe.algebra.series import Chart, Series
+from epsframe.algebra.series import LOG, Chart, Series
 from epsframe.geometry.frobenius import SingularPoint, frobenius_basis, singular_points
 
 _HIGHEST_DEGREE = 48
@@ -55,17 +55,12 @@ class _Expansion:
     def of(operator: Operator, cusp: SingularPoint, others: list[SingularPoint], length: int) -> _Expansion:
         w0, w1 = frobenius_basis(operator, length, cusp)
         chart = Chart(w0.chart.source, cusp.variable, cusp.location, length)
-        step, shift = w0.chart.ramification, int(w0.valuation)
-
-        def unramified(series: Series) -> Series:
-            terms = (chart.exact(c * chart.t ** ((n - shift) // step)) for n, logs, c in series.terms() if not logs)
-            return sum(terms, chart.exact(0)).truncated(length)
-
-        period, factors = unramified(w0), []
+        power, factors = w0.chart.t ** w0.leading()[0], []
+        period, second = ((solution / power).ramified(chart) for solution in (w0, w1))
         for point in others:
             factor = chart.exact(1) if point.polynomial is None else chart.fraction(point.polynomial)[0]
             factors.append(factor / factor.leading()[1])
-        return _Expansion((unramified(w1) / period).exp() * chart.t, period, factors)
+        return _Expansion((second / period - chart.field.symbol(LOG)).exp() * chart.t, period, factors)
 
     def product(self, powers: Iterable[fmpq]) -> Series:
         """The factors to these powers."""

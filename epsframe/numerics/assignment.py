@@ -31,23 +31,21 @@ class Assignment(Generic[Value]):
         copy._monomials = dict(self._monomials)
         return copy
 
-    def _monomial(self, monomial: Monomial) -> Value:
+    def monomial(self, monomial: Monomial) -> Value:
         if monomial not in self._monomials:
             function, power = monomial[-1]
             if len(monomial) > 1:
-                value = self._monomial(monomial[:-1]) * self._monomial(monomial[-1:])
+                value = self.monomial(monomial[:-1]) * self.monomial(monomial[-1:])
             elif abs(power) > 1:
                 half = power // 2
-                value = self._monomial(((function, half),)) * self._monomial(((function, power - half),))
+                value = self.monomial(((function, half),)) * self.monomial(((function, power - half),))
             else:
                 value = self.values[function] if power == 1 else 1 / self.values[function]
             self._monomials[monomial] = value
         return self._monomials[monomial]
 
     def __call__(self, element: Element) -> Value:
-        terms = [
-            self.coefficient(c) * self._monomial(m) if m else self.coefficient(c) for m, c in element.terms.items()
-        ]
+        terms = [self.coefficient(c) * self.monomial(m) if m else self.coefficient(c) for m, c in element.terms.items()]
         return sum(terms[1:], terms[0]) if terms else self.coefficient(element.field.zero)
 
 

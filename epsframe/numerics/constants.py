@@ -17,76 +17,13 @@ from flint import fmpq
 
 from epsframe.algebra.rational import Number, RationalFunction
 from epsframe.algebra.ring import Element, Function, Ring
-from epsframe.algebra.series import LOCAL_SYMBOLS, Chart, Series, TruncationError
-from epsframe.algebra.square_roots import existing_root
-from epsframe.alphabet.constants import square_free_part
-from epsframe.alphabet.span import dlog, is_constant, rational_relations
+from epsframe.algebra.series import Chart, Series, TruncationError
 from epsframe.geometry.frobenius import simplest_first, zero_of
 from epsframe.numerics.assignment import closure, coupled_groups, divisors, rules, specialisation, substitution
+from epsframe.numerics.limits import Limits
 from epsframe.numerics.local import Chain, Germs, NoSeries, Ramified
 
 _FIRST_LENGTH, _LONGEST, _HIGHEST_RAMIFICATION = 4, 40, 24
-
-
-class Limits:
-    """The ring of the series' coefficients, in the other variables.
-
-    Beside roots it holds the functions in `formulas`: log(f) where the index is 0, and else that root of f.
-    """
-
-    def __init__(self, ring: Ring, chart: Chart) -> None:
-        self.ring = Ring((v for v in ring.variables if v != chart.variable), (*ring.parameters, *LOCAL_SYMBOLS))
-        self.formulas: dict[Function, tuple[RationalFunction, int]] = {}
-
-    def sqrt(self, square: Element) -> Element:
-        ring = self.ring
-        if (found := existing_root(square, ring.of_kind("root"), ring)) is not None:
-            return found
-        part = ring(square_free_part(square.rational())) if square.is_rational() else square
-        root = ring.adjoin_root("I" if part == -1 and "I" not in ring else f"sqrt({part})", part)
-        return root if part == square else self.sqrt(square)
-
-    def formula(self, base: RationalFunction, index: int) -> Element:
-        ring, name = self.ring, f"root({base}, {index})" if index else f"log({base})"
-        if name not in ring:
-            function = ring.adjoin(name, "period" if index else "integral")
-            factor = ring(function) / index if index else ring.one
-            function.derivatives.update({v: factor * (base.derivative(v) / base) for v in ring.variables})
-            self.formulas[function] = base, index
-        return ring[name]
-
-    def _as_dlogs(self, form: Sequence[Element]) -> dict[RationalFunction, Element] | None:
-        """Polynomials with constant weights whose dlogs sum to the form."""
-        ring, weights = self.ring, dict[RationalFunction, Element]()
-        letters = [f for f in divisors(form) if any(map(f.depends_on, ring.variables))]
-        dlogs = [dlog(ring(letter), ring.variables) for letter in letters]
-        for monomial in dict.fromkeys(monomial for component in form for monomial in component.terms):
-            if not all(is_constant(function) for function, _ in monomial):
-                return None
-            part = tuple(ring(component.terms.get(monomial, 0)) for component in form)
-            if len(letters) in (relation := rational_relations([*dlogs, part])[-1]):
-                return None
-            for k, weight in relation.items():
-                weights[letters[k]] = Element.of(ring.field(weight), monomial) + weights.get(letters[k], 0)
-        return weights
-
-    def primitive(self, form: Sequence[Element]) -> Element | None:
-        weights = self._as_dlogs(form)
-        return None if weights is None else sum((self.formula(f, 0) * w for f, w in weights.items()), self.ring.zero)
-
-    def exponential(self, form: Sequence[Element]) -> Element | None:
-        """A product of powers with this dlog."""
-        weights = self._as_dlogs(form)
-        if weights is None or not all(weight.is_rational() for weight in weights.values()):
-            return None
-        product, square = self.ring.one, self.ring.one
-        for base, weight in weights.items():
-            power = weight.rational().number()
-            if power.q > 2:
-                product *= self.formula(base, int(power.q)) ** int(power.p)
-            else:
-                product, square = product * base ** int(power.floor()), square * base ** int(power.q - 1)
-        return product * self.sqrt(square)
 
 
 @dataclass(frozen=True)
@@ -241,13 +178,14 @@ def constants_at(ring: Ring, functions: Sequence[Function], variable: str, point
     raise NoSeries(f"no series of the functions were found at {chart}")
 
 
-def _singular_places(ring: Ring, chains: Sequence[Chain]) -> Iterator[tuple[str, RationalFunction | None]]:
-    """Rational singular points of the periods: zero, infinity, then the others, in each chain's own variable."""
+def _singular_places(chains: Sequence[Chain]) -> list[tuple[str, RationalFunction | None]]:
+    """Rational singular points of the periods in their chains' variables: zeros, infinities, then the others."""
+    places: list[tuple[RationalFunction | None, str]] = []
     for variable in dict.fromkeys(chain.variable for chain in chains):
-        members = [member for chain in chains if chain.variable == variable for member in chain.members]
+        members = [member for chain in chains if chain.variable == variable for member in chain.members + chain.rest]
         linear = [f for f in divisors(rules(members, [variable])) if f.degree(variable) == 1]
-        for place in sorted([None, *linear], key=lambda place: simplest_first(place, variable)):
-            yield variable, place and zero_of(place, variable)
+        places += [(place, variable) for place in (None, *linear)]
+    return [(v, place and zero_of(place, v)) for place, v in sorted(places, key=lambda pair: simplest_first(*pair))]
 
 
 def unipotent_constants(ring: Ring, functions: Sequence[Function]) -> Iterator[Constants]:
@@ -255,7 +193,7 @@ def unipotent_constants(ring: Ring, functions: Sequence[Function]) -> Iterator[C
     chains = [Chain(group, v) for v in ring.variables for group in coupled_groups(functions, [v]) if len(group) > 1]
     chains = [chain for chain in chains if chain.is_plain] or chains
     periods, partial = list(dict.fromkeys(chain.members[0] for chain in chains)), []
-    for variable, point in _singular_places(ring, chains):
+    for variable, point in _singular_places(chains):
         with suppress(NoSeries):
             count = len(constants_at(ring, periods, variable, point).unipotent)
             if count == len(periods):

@@ -15,6 +15,10 @@ class StepTooLong(ArithmeticError):
     """A Taylor series does not converge fast enough on the interval."""
 
 
+class PrecisionLost(ArithmeticError):
+    """The balls have grown too wide to go on. More working precision may help."""
+
+
 @dataclass(frozen=True)
 class Accuracy:
     """Each step aims at a relative error of 2^-bits."""

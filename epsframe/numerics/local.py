@@ -8,7 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from math import inf
+from itertools import accumulate
+from math import gcd, inf
+from operator import methodcaller
 from typing import Protocol
 
 from flint import fmpq
@@ -18,7 +20,10 @@ from epsframe.algebra.ring import Element, Function
 from epsframe.algebra.series import EXPONENT, Chart, Series, TruncationError
 from epsframe.errors import UnfinishedError
 from epsframe.numerics.assignment import Assignment, coupled_groups
+from epsframe.numerics.linearised import Linearised, linearised
 from epsframe.numerics.taylor import by_identity
+
+_CHECKED_TERMS = 2
 
 
 class NoSeries(UnfinishedError):
@@ -46,7 +51,7 @@ class Choices(Protocol):
 
 
 class Chain:
-    """A period, then each function that the last one's rule can be solved for. `rest` are integrals of these."""
+    """A period, then each function that the last one's rule can be solved for. `rest` are those left over."""
 
     def __init__(self, group: Sequence[Function], variable: str) -> None:
         self.variable = variable
@@ -76,11 +81,6 @@ class Chain:
             if offset or slope != 1:
                 last = (last - known.trying(values)(offset)) / known(slope)
             values[member] = last
-        for function in self.rest:
-            rule = function.derivatives[self.variable]
-            if any(other in self.rest and other not in values for other in rule.functions()):
-                raise NoSeries(f"the rules of {self.members[0].name} in {self.variable} do not form a chain")
-            values[function] = period.chart.exact(0) if twist else known.trying(values)(rule).integral()
         return values
 
     def residual(self, known: Assignment[Series], period: Series, twist: Series | None = None) -> Series:
@@ -112,8 +112,8 @@ class Germs:
     """
 
     def __init__(self, chart: Chart, choices: Choices, numbers: Mapping[str, Number] | None = None) -> None:
-        self.chart, self.choices = chart, choices
-        self.series = Assignment(by_identity(lambda c: chart.expand(c.at(numbers or {}))), {})
+        self.chart, self.choices, self.numbers = chart, choices, numbers or {}
+        self.series = Assignment(by_identity(lambda c: chart.expand(c.at(self.numbers))), {})
         self.exponents: dict[Function, fmpq] = {}
         self.unipotent: list[Function] = []
 
@@ -133,7 +133,8 @@ class Germs:
                 primitive = primitive.truncated(self.chart.length) if primitive.precision == inf else primitive
                 found = {first: primitive + self.choices.coefficient(first, 0, False)}
             else:
-                found = self._periods(Chain(group, self.chart.variable))
+                chain = Chain(group, self.chart.variable)
+                found = self._from_operator(chain.members[0], group) if chain.rest else self._periods(chain)
         except (ValueError, ZeroDivisionError):
             raise NoSeries(f"{first.name} has no series at {self.chart}") from None
         self.series.values.update(found)
@@ -143,6 +144,47 @@ class Germs:
         if power % 2:
             raise Ramified(2)
         return square.sqrt(self.choices.root(function, leading))
+
+    def _from_operator(self, period: Function, group: Sequence[Function]) -> dict[Function, Series]:
+        """The first solution of the linear equation that obeys the rules."""
+        chart = self.chart
+        linear = linearised(period, tuple(group), chart.variable)
+        for logs, solution in linear.solutions(chart, self.numbers) if linear else ():
+            exponent = fmpq(int(solution.valuation), solution.chart.ramification)
+            if linear is None or not self.choices.exponents(period, {exponent: 1}):
+                continue
+            if chart.ramification % solution.chart.ramification:
+                raise Ramified(solution.chart.ramification // gcd(chart.ramification, solution.chart.ramification))
+            solution = solution.ramified(chart)
+            if (left := self._residual(linear, solution)) and solution.value.depends_on(EXPONENT):
+                for weight in sorted(_rational_roots((left * solution).leading()[1]), key=abs)[:1]:
+                    solution = solution.map(lambda value: value.map(methodcaller("at", {EXPONENT: weight})))  # noqa: B023
+                    left = self._residual(linear, solution)
+            if not left and not solution.value.depends_on(EXPONENT):
+                self.exponents[period] = exponent
+                self.unipotent += [period] if logs >= 2 else []
+                return self._members(linear, solution * self.choices.coefficient(period, int(solution.valuation), True))
+        raise NoSeries(f"{period.name} has no series without logarithms at {chart}")
+
+    def _members(self, linear: Linearised, period: Series) -> dict[Function, Series]:
+        derivatives = list(accumulate(range(linear.operator.order), lambda last, _: last.derivative(), initial=period))
+        return {
+            function: sum(
+                (self.series.coefficient(w) * derivatives[k] for k, w in weights.items()), self.chart.exact(0)
+            )
+            for function, weights in linear.weights.items()
+        }
+
+    def _residual(self, linear: Linearised, period: Series) -> Series | None:
+        """What is left of the first rule that fails."""
+        members = self._members(linear, period)
+        known = self.series.trying(members)
+        for function, series in members.items():
+            if left := series.derivative() - known(function.derivatives[self.chart.variable]):
+                return left
+            if left.precision < series.valuation + self.chart.ramification * _CHECKED_TERMS or not series:
+                raise TruncationError("too few terms are left to test the rules")
+        return None
 
     def _periods(self, chain: Chain) -> dict[Function, Series]:
         chart, period = self.chart, chain.members[0]

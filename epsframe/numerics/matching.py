@@ -19,10 +19,10 @@ from epsframe.algebra.series import Chart, Series
 from epsframe.numerics.approach import Approach
 from epsframe.numerics.assignment import Assignment
 from epsframe.numerics.constants import Constants
-from epsframe.numerics.enclosure import disc
+from epsframe.numerics.enclosure import PrecisionLost, disc
 from epsframe.numerics.laurent import Laurent
 from epsframe.numerics.local import Germs
-from epsframe.numerics.path import Flow, PrecisionLost
+from epsframe.numerics.path import Flow
 from epsframe.numerics.points import Line, Point, Sides
 from epsframe.numerics.tails import Tails, Terms
 from epsframe.numerics.transport import canonical_values, inverse_rotation

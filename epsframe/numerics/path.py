@@ -12,17 +12,13 @@ from epsframe.algebra.rational import Polynomial, RationalFunction
 from epsframe.algebra.ring import Element, Function
 from epsframe.errors import InputError
 from epsframe.numerics.assignment import divisors, rules
-from epsframe.numerics.enclosure import Accuracy, Enclosure, StepTooLong
+from epsframe.numerics.enclosure import Accuracy, Enclosure, PrecisionLost, StepTooLong
 from epsframe.numerics.points import Line, Point, Sides, point_text, singular_point
 from epsframe.numerics.taylor import Group, Step, by_identity
 
 _STRIDE = 1 / 3  # Of the distance to the nearest singular point.
 _STALLED = 2.0**-8
 _MOST_SIDESTEPS = 8
-
-
-class PrecisionLost(ArithmeticError):
-    """The balls have grown too wide to go on. More working precision may help."""
 
 
 def _side(line: Line, divisor: RationalFunction, t: acb, sides: Sides) -> int:
@@ -156,7 +152,7 @@ class _Leg:
         if self.follow:
             self.follow(step)
         self.task.advance(max(0.0, float(there.real) - self.task.done))
-        return {function: enclosure.end() for function, enclosure in step.enclosed.values.items()}
+        return step.ends
 
     def walk(self, values: dict[Function, acb], corners: list[acb], obstacles: list[acb]) -> dict[Function, acb]:
         here, ahead, caution, sidesteps = corners[0], corners[:0:-1], 1.0, 0

@@ -9,9 +9,9 @@ from flint import fmpq
 
 from epsframe.errors import InputError, UnfinishedError
 from epsframe.numerics.assignment import divisors, rules
-from epsframe.numerics.enclosure import Accuracy
+from epsframe.numerics.enclosure import Accuracy, PrecisionLost
 from epsframe.numerics.functions import Branch
-from epsframe.numerics.path import Flow, PrecisionLost
+from epsframe.numerics.path import Flow
 from epsframe.numerics.points import Exact, Line, read_sides
 from epsframe.numerics.regular import simple_point
 from epsframe.system import Result

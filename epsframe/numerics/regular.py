@@ -11,7 +11,8 @@ from epsframe.algebra.rational import RationalFunction
 from epsframe.algebra.ring import Function, Ring
 from epsframe.errors import InputError
 from epsframe.numerics.assignment import Assignment, divisors, rules
-from epsframe.numerics.path import Flow, PrecisionLost
+from epsframe.numerics.enclosure import PrecisionLost
+from epsframe.numerics.path import Flow
 from epsframe.numerics.points import Exact, Line, Point, singular_point
 
 

@@ -6,21 +6,24 @@ linear, Newton's method finds a polynomial, and Gronwall's inequality turns its 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from operator import mul
-from typing import TypeAlias
+from typing import Generic, TypeAlias
 
-from flint import acb, acb_poly, acb_series, arb_mat
+from flint import acb, acb_poly, acb_series, arb, arb_mat, ctx
 
 from epsframe.algebra.rational import RationalFunction
-from epsframe.algebra.ring import Element, Function
+from epsframe.algebra.ring import Element, Function, Monomial, monomial_product
 from epsframe.numerics.assignment import Assignment, Value, coupled_groups
-from epsframe.numerics.enclosure import Accuracy, Enclosure, StepTooLong, disc
+from epsframe.numerics.enclosure import Accuracy, Enclosure, PrecisionLost, StepTooLong, disc
 
 # The coefficient of each variable's differential.
 OneForm: TypeAlias = Mapping[str, Element]
-_TUBE = 2.0**-12
+_TUBE = 2.0**-12  # Of a function's size.
+_PIECES = 4
+_BOUND_BITS = 64
 
 
 def by_identity(compute: Callable[[RationalFunction], Value]) -> Callable[[RationalFunction], Value]:
@@ -37,24 +40,52 @@ def by_identity(compute: Callable[[RationalFunction], Value]) -> Callable[[Ratio
 
 @dataclass(frozen=True)
 class Group:
-    """Coupled functions with their differentials, and the non-zero derivatives of these by the functions."""
+    """Coupled functions. A differential is a sum of monomials in them, times one-forms in earlier functions."""
 
     functions: list[Function]
-    differentials: list[OneForm]
-    jacobian: dict[tuple[int, int], OneForm]
+    differentials: list[dict[Monomial, OneForm]]
 
     @staticmethod
     def all_of(functions: Sequence[Function], variables: Sequence[str]) -> list[Group]:
-        groups = []
-        for members in coupled_groups(functions, variables):
-            forms = [{variable: member.derivatives[variable] for variable in variables} for member in members]
-            jacobian = {
-                (i, j): {variable: rule.partial(member) for variable, rule in form.items()}
-                for i, form in enumerate(forms)
-                for j, member in enumerate(members)
-            }
-            groups.append(Group(members, list(forms), {cell: f for cell, f in jacobian.items() if any(f.values())}))
-        return groups
+        groups = coupled_groups(functions, variables)
+        return [Group(group, [_split(function, group, variables) for function in group]) for group in groups]
+
+
+def _split(function: Function, group: Sequence[Function], variables: Sequence[str]) -> dict[Monomial, OneForm]:
+    parts: dict[Monomial, dict[str, Element]] = {}
+    for variable in variables:
+        for monomial, coefficient in function.derivatives[variable].terms.items():
+            form = parts.setdefault(tuple(pair for pair in monomial if pair[0] in group), {})
+            term = Element.of(coefficient, tuple(pair for pair in monomial if pair[0] not in group))
+            form[variable] = term + form.get(variable, 0)
+    return dict(parts)
+
+
+class Equations(Generic[Value]):
+    """y' = F(t, y) for a group on one step, with series or enclosures in t for the coefficients."""
+
+    def __init__(self, functions: Sequence[Function], rows: list[dict[Monomial, Value]], zero: Value) -> None:
+        self.functions, self.rows, self.zero = functions, rows, zero
+
+    def _sums(self, rows: Iterable[Mapping[Monomial, Value]], values: Sequence[Value]) -> list[Value]:
+        at = Assignment(lambda _: self.zero, dict(zip(self.functions, values)))
+        return [sum((c * at.monomial(m) if m else c for m, c in row.items()), self.zero) for row in rows]
+
+    def slopes(self, values: Sequence[Value]) -> list[Value]:
+        return self._sums(self.rows, values)
+
+    @cached_property
+    def _partials(self) -> dict[tuple[int, int], dict[Monomial, Value]]:
+        partials: dict[tuple[int, int], dict[Monomial, Value]] = {}
+        for i, row in enumerate(self.rows):
+            for monomial, coefficient in row.items():
+                for function, power in monomial:
+                    lower = monomial_product(monomial, ((function, -1),))[0]
+                    partials.setdefault((i, self.functions.index(function)), {})[lower] = coefficient * acb(power)
+        return partials
+
+    def jacobian(self, values: Sequence[Value]) -> dict[tuple[int, int], Value]:
+        return dict(zip(self._partials, self._sums(self._partials.values(), values)))
 
 
 class Step:
@@ -65,37 +96,40 @@ class Step:
     ) -> None:
         self.change, self.accuracy, self.zero = change, accuracy, Enclosure(acb_poly(), accuracy)
         self.enclosed = Assignment(by_identity(coefficient), {})
-        self._approximate = Assignment(by_identity(lambda c: self.enclosed.coefficient(c).series()), {})
+        self.ends: dict[Function, acb] = {}
 
-    def pull_back(self, form: OneForm, assignment: Assignment[Value]) -> Value:
+    def pull_back(self, form: OneForm) -> Enclosure:
         """The coefficient of dt."""
-        terms = [assignment(form[variable]) * change for variable, change in self.change.items()]
-        return sum(terms[1:], terms[0])
+        return sum((self.enclosed(form[v]) * change for v, change in self.change.items() if form.get(v)), self.zero)
 
     def solve(self, groups: Sequence[Group], start: Mapping[Function, acb]) -> None:
         for group in groups:
             first, values = group.functions[0], [start[function] for function in group.functions]
             if first.square is not None:
                 found = [self.enclosed(first.square).sqrt(values[0])]
-            elif not group.jacobian:
-                found = [self.pull_back(group.differentials[0], self.enclosed).integral(values[0])]
+            elif not any(group.differentials[0]):
+                found = [self.pull_back(group.differentials[0].get((), {})).integral(values[0])]
             else:
-                found = self._proven(group, self._newton(group, values), values)
-            self.enclosed.values.update(zip(group.functions, found))
-            self._approximate.values.update(zip(group.functions, (enclosure.series() for enclosure in found)))
+                rows = [{m: self.pull_back(form) for m, form in row.items()} for row in group.differentials]
+                equations = Equations(group.functions, rows, self.zero)
+                found = self._proven(equations, self._newton(equations, values), values)
+            for function, enclosure in zip(group.functions, found):
+                self.enclosed.values[function] = enclosure
+                self.ends.setdefault(function, enclosure.end())
 
-    def _newton(self, group: Group, start: list[acb]) -> list[Enclosure]:
+    def _newton(self, exact: Equations[Enclosure], start: list[acb]) -> list[Enclosure]:
         """Taylor polynomials. Each round doubles the terms, by solving the linearised equations."""
-        terms, known = [[value.mid()] for value in start], 1
-        while known < self.accuracy.length:
-            length = min(2 * known, self.accuracy.length)
-            trial = self._approximate.trying({f: acb_series(t, prec=length) for f, t in zip(group.functions, terms)})
-            slopes = [self.pull_back(form, trial) for form in group.differentials]
-            jacobian = {cell: self.pull_back(form, trial).coeffs()[:known] for cell, form in group.jacobian.items()}
+        rows = [{monomial: coefficient.series() for monomial, coefficient in row.items()} for row in exact.rows]
+        equations = Equations(exact.functions, rows, self.zero.series())
+        terms, known, rounds = [[value.mid()] for value in start], 1, (self.accuracy.length - 1).bit_length()
+        for length in (-(-self.accuracy.length >> k) for k in reversed(range(rounds))):
+            slopes = equations.slopes([acb_series(own, prec=length) for own in terms])
+            jacobian = equations.jacobian([acb_series(own, prec=length - known) for own in terms])
+            entries = [(i, terms[j], entry.coeffs()[:known]) for (i, j), entry in jacobian.items()]
             for power in range(known, length):
                 sums = [slope[power - 1] for slope in slopes]
-                for (i, j), entry in jacobian.items():
-                    sums[i] += sum(map(mul, entry, terms[j][: known - 1 : -1]))
+                for i, column, entry in entries:
+                    sums[i] += sum(map(mul, entry, column[: known - 1 : -1]))
                 for own, total in zip(terms, sums):
                     own.append((total / power).mid())
             known = length
@@ -104,28 +138,44 @@ class Step:
             polynomial.check_convergence()
         return polynomials
 
-    def _proven(self, group: Group, polynomials: list[Enclosure], start: list[acb]) -> list[Enclosure]:
+    def _proven(self, equations: Equations[Enclosure], guess: list[Enclosure], start: list[acb]) -> list[Enclosure]:
         """The errors obey |e|' <= L |e| + defect for as long as they stay in the tube on which L was taken."""
-        size, on = len(start), self.enclosed.trying(dict(zip(group.functions, polynomials)))
         defects = [
-            (self.pull_back(form, on) + Enclosure(-own.polynomial.derivative(), self.accuracy)).range()
-            for form, own in zip(group.differentials, polynomials)
+            (slope + Enclosure(-own.polynomial.derivative(), self.accuracy)).range()
+            for slope, own in zip(equations.slopes(guess), guess)
         ]
-        tube = [
-            (abs(own.range()) * _TUBE if own.polynomial else self.accuracy.tolerance).upper() for own in polynomials
-        ]
+        tube = [(abs(own.range()) * _TUBE if own.polynomial else self.accuracy.tolerance).upper() for own in guess]
         for real in (all(value.imag.is_zero() for value in (*start, *defects)), False):
-            around = self.enclosed.trying({f: p + disc(r, real) for f, p, r in zip(group.functions, polynomials, tube)})
-            slopes = {cell: self.pull_back(form, around).range() for cell, form in group.jacobian.items()}
-            if not real or all(slope.imag.is_zero() for slope in slopes.values()):
+            jacobian = equations.jacobian([own + disc(radius, real) for own, radius in zip(guess, tube)])
+            if not real or all(entry.range().imag.is_zero() for entry in jacobian.values()):
                 break
-        growth = arb_mat(size + 1, size + 1)
-        for (i, j), slope in slopes.items():
-            growth[i, j] = (abs(slope) * tube[j] / tube[i]).upper()
-        for i, defect in enumerate(defects):
-            growth[i, size] = (abs(defect) / tube[i]).upper()
-        before = arb_mat([*([value.rad() / radius] for value, radius in zip(start, tube)), [1]])
-        shares = (growth.exp() * before).entries()[:size]
-        if not all(share < 1 for share in shares):
-            raise StepTooLong
-        return [own + disc(share * radius, real) for own, share, radius in zip(polynomials, shares, tube)]
+        last, most = _gronwall(jacobian, defects, [value.rad() for value in start], tube)
+        if not all(error < radius for error, radius in zip(most, tube)):
+            raise (
+                PrecisionLost
+                if any(value.rad() > radius * _TUBE for value, radius in zip(start, tube))
+                else StepTooLong
+            )
+        self.ends.update({f: own.end() + disc(e, real) for f, own, e in zip(equations.functions, guess, last)})
+        return [own + disc(error, real) for own, error in zip(guess, most)]
+
+
+def _gronwall(
+    jacobian: Mapping[tuple[int, int], Enclosure], defects: list[acb], start: list[arb], units: list[arb]
+) -> tuple[list[arb], list[arb]]:
+    """Bounds on the errors at the end and throughout. Negative entries on the diagonal let errors decay."""
+    size, most = len(units), [arb(0)] * len(units)
+    with ctx.workprec(_BOUND_BITS):
+        errors = arb_mat([[(error / unit).upper()] for error, unit in zip(start, units)])
+        gain = arb_mat([[(abs(defect) / (unit * _PIECES)).upper()] for defect, unit in zip(defects, units)])
+        for piece in range(_PIECES):
+            interval, growth = acb(arb((piece + 0.5) / _PIECES, 0.5 / _PIECES)), arb_mat(size, size)
+            for (i, j), entry in jacobian.items():
+                slope = entry.polynomial(interval)
+                growth[i, j] = (slope.real if i == j else abs(slope) * units[j] / units[i]).upper() / _PIECES
+            if not all(entry.is_finite() for entry in growth.entries()):
+                raise StepTooLong
+            ceiling = arb_mat([[max(entry, arb(0)) for entry in row] for row in growth.tolist()]).exp()
+            most = [max(before, now.upper()) for before, now in zip(most, (ceiling * (errors + gain)).entries())]
+            errors = growth.exp() * errors + ceiling * gain
+        return [e * unit for e, unit in zip(errors.entries(), units)], [e * unit for e, unit in zip(most, units)]

@@ -10,7 +10,7 @@ from math import inf
 from flint import acb
 
 from epsframe.algebra.matrix import Matrix
-from epsframe.algebra.ring import Element, Function
+from epsframe.algebra.ring import Element, Function, Ring
 from epsframe.alphabet.span import entries_of
 from epsframe.errors import InputError, UnfinishedError
 from epsframe.numerics.assignment import Assignment, specialisation
@@ -18,6 +18,7 @@ from epsframe.numerics.enclosure import Accuracy, Enclosure
 from epsframe.numerics.laurent import InEps, Laurent
 from epsframe.numerics.path import Flow
 from epsframe.numerics.points import Line, Point, Sides
+from epsframe.numerics.regular import principal_root
 from epsframe.numerics.taylor import Step
 from epsframe.system import Result
 
@@ -76,7 +77,7 @@ class Canonical:
 
     def follow(self, step: Step) -> None:
         powers = [power for value in self.values for power in value.terms]
-        forms = {cell: step.pull_back(form, step.enclosed) for cell, form in self.forms.items()}
+        forms = {cell: step.pull_back(form) for cell, form in self.forms.items()}
         ends: list[list[tuple[int, acb]]] = [[] for _ in self.values]
         previous: dict[int, Enclosure] = {}
         for power in range(min(powers), int(max(value.order for value in self.values)) + 1) if powers else ():
@@ -112,18 +113,32 @@ def canonical_values(result: Result, masters: Sequence[Laurent], point: Point, v
     return Canonical.of(result, rotate(result.transformation, masters, point, values, order))
 
 
+def _sharpened(ring: Ring, rough: Mapping[Function, acb], point: Point) -> Assignment[acb]:
+    """Values to full precision that are close to the rough ones."""
+    values = Assignment(Line(point).value, {})
+    for function in ring.functions:
+        value = rough[function].mid()
+        if function.square is not None:
+            root = principal_root(values(function.square))
+            value = root if (value / root).real > 0 else -root
+        values.values[function] = value
+    return values
+
+
 def transport(
     result: Result,
     masters: Sequence[Laurent],
     path: Sequence[Point],
-    start: Assignment[acb],
+    functions: Mapping[Function, acb],
     sides: Sides,
     accuracy: Accuracy,
 ) -> list[Laurent]:
-    """The masters at the end of the path. Any solution of the functions' rules will do for `start`."""
+    """The masters at the end of the path.
+
+    Any solution of the functions' rules gives the same masters, so their values at the start may be rough. The default
+    solution is a good one to be near, as its periods seldom vanish.
+    """
+    start = _sharpened(result.ring, functions, path[0])
     canonical = canonical_values(result, masters, path[0], start)
-    end = canonical.carry(
-        {function: start.values[function] for function in result.ring.functions}, path, sides, accuracy
-    )
-    inverse, values = _inverse_at(result, path[-1], end)
+    inverse, values = _inverse_at(result, path[-1], canonical.carry(start.values, path, sides, accuracy))
     return rotate(inverse, canonical.values, path[-1], values, inf)

@@ -106,11 +106,11 @@ def evaluate(
     values = to_digits(digits, at_point, _balls)
     if boundary is None:
         return values
-    plain = Branch(result.ring, sides)
+    rough = to_digits(1, lambda accuracy: branch.at(path[0], accuracy).values, lambda _: (), spare=40).values
 
     def carried(accuracy: Accuracy) -> list[Laurent]:
         start = boundary.series(result.initial.masters)
-        return transport(result, start, path, plain.at(path[0], accuracy).values, sides, accuracy)
+        return transport(result, start, path, rough, sides, accuracy)
 
     masters = to_digits(digits, carried, lambda found: (ball for own in found for ball in own.terms.values()))
     sentence = f"The masters are carried straight from {' to '.join(map(point_text, path))}, with {sides_text(sides)}."
