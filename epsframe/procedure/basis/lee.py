@@ -6,7 +6,7 @@ and a new sector may still rescale and mix them by their commutant.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Container, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -108,12 +108,15 @@ def _sylvester(cell: tuple[int, int], right: Sparse, left_columns: Sparse) -> Ve
     return image
 
 
-def _equations(images: dict[Any, list[Vector]]) -> Echelon:
-    """The conditions that a combination of the unknowns, each given by its images, has vanishing images."""
-    stacked = (
-        (u, {(k, cell): v for k, image in enumerate(parts) for cell, v in image.items()}) for u, parts in images.items()
-    )
-    return Echelon(sorted(transposed(stacked).values(), key=len))
+def _equations(images: dict[Any, list[Vector]], first: Container[Any] = ()) -> Echelon:
+    """The conditions that a combination of the unknowns, each given by its images, has vanishing images.
+
+    The unknowns `first` are solved for. If they are those solved for at eps = mu, the identity there extends to an
+    invertible solution.
+    """
+    stacked = {u: {(k, c): v for k, image in enumerate(parts) for c, v in image.items()} for u, parts in images.items()}
+    rows = sorted(transposed(stacked.items()).values(), key=len)
+    return Echelon(rows, lambda row: min(row, key=lambda unknown: (unknown not in first, unknown)))
 
 
 def _diagonal_block(
@@ -125,11 +128,12 @@ def _diagonal_block(
     unknowns = {(i == j, i, j): {i: {j: fmpq(1)}} for i in rows for j in rows if kinds[i] == kinds[j]}
     identity = {unknown: fmpq(1) for unknown in unknowns if unknown[0]}
 
-    def solved(sources: Sequence[Sparse]) -> Echelon:
-        return _equations({u: [_sylvester(u[1:], *pair) for pair in zip(sources, columns)] for u in unknowns})
+    def images(sources: Sequence[Sparse]) -> dict[Any, list[Vector]]:
+        return {u: [_sylvester(u[1:], *pair) for pair in zip(sources, columns)] for u in unknowns}
 
-    rotation = identity if blocks == targets else solved(blocks).solution(identity)
-    return combined(rotation, unknowns), targets, Commutant.solving(solved(targets), unknowns, identity)
+    at_mu = _equations(images(targets))
+    rotation = identity if blocks == targets else _equations(images(blocks), at_mu.rows).solution(identity)
+    return combined(rotation, unknowns), targets, Commutant.solving(at_mu, unknowns, identity)
 
 
 def _add_sector(
@@ -163,12 +167,13 @@ def _add_sector(
         if key[0] == 2:
             images[key] = [{cell: -v for cell, v in cells(product(t, members[key])).items()} for t in targets]
 
-    def solved(sources: Sequence[Sparse]) -> Echelon:
-        mine = {key: [cells(product(members[key], source)) for source in sources] for key in members if key[0] == 1}
-        return _equations(images | mine)
+    def all_images(sources: Sequence[Sparse]) -> dict[Any, list[Vector]]:
+        return images | {key: [cells(product(members[key], m)) for m in sources] for key in members if key[0] == 1}
 
-    commutant = Commutant.solving(solved(targets), members, identity)
-    change = combined(identity if couplings == targets else solved(couplings).solution(identity), members)
+    at_mu = _equations(all_images(targets))
+    commutant = Commutant.solving(at_mu, members, identity)
+    solution = identity if couplings == targets else _equations(all_images(couplings), at_mu.rows).solution(identity)
+    change = combined(solution, members)
     everything = [*done.rotation, *rows]
     undo = product(done.inverse | inverse(field, own, rows), inverse(field, change, everything))
     rotation = product(change, done.rotation | own)
