@@ -21,7 +21,8 @@ from epsframe.ibp.tape import Row
 
 # Enough to tell degrees of 31 in the kinematics and 11 in eps.
 _KINEMATIC_POINTS, _EPS_POINTS = 64, 24
-_CANDIDATE_DEPTH = 3
+# Numbers of dots and of numerator powers.
+_CANDIDATE_SHELLS = [(0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (3, 0), (0, 2)]
 _MOST_CANDIDATES = 100
 
 
@@ -76,7 +77,7 @@ def _single_master(reduction: Reduction, number: int) -> Master:
 
 def _candidates(reduction: Reduction, sector: int) -> list[Master]:
     """Simple integrals that, with their derivatives, need no further seeds."""
-    numbers = reduction.shallow(sector, _CANDIDATE_DEPTH)
+    numbers = [n for shell in _CANDIDATE_SHELLS for n in reduction.shell(sector, *shell)]
     slopes = zip(*(reduction.slopes(numbers, v) for v in reduction.family.variables))
     fit = [n for n, rows in zip(numbers, slopes) if all(map(reduction.is_reducible, (single(n), *rows)))]
     return [_single_master(reduction, number) for number in fit[:_MOST_CANDIDATES]]
@@ -97,7 +98,7 @@ def _improved(reduction: Reduction, sampler: Sampler, masters: Sequence[Master])
     for candidate in (member.combination for members in sectors.values() for member in members):
         slope = [(n, tape.multiply(c, w)) for v, w in direction.items() for n, c in reduction.derivative(candidate, v)]
         targets += [reduction.row(candidate), slope]
-    rows = reduction.express(targets, [*map(single, reduction.masters)])
+    rows = reduction.express(targets, [reduction.row(master.combination) for master in masters])
     outputs = {node: k for k, node in enumerate(dict.fromkeys(node for row in rows for _, node in row))}
 
     prime, count = next(primes()), len(family.variables)

@@ -23,13 +23,12 @@ _FIRST_DEPTH = 2
 _GREATEST_WIDTH = 8
 
 
-def shells_within(dots: int, rank: int) -> set[Shell]:
+def _shells_within(dots: int, rank: int) -> set[Shell]:
     return {(d, s) for d in range(dots + 1) for s in range(rank + 1)}
 
 
 def _seeds_of_width(width: int) -> set[Shell]:
-    import os
-    return {shell for shell in shells_within(width, width) if sum(shell) <= width + int(os.environ.get("XT", 2))}
+    return {shell for shell in _shells_within(width, width) if sum(shell) <= width + 2}
 
 
 def _in_order(shells: Iterable[Shell]) -> list[Shell]:
@@ -76,12 +75,6 @@ class Reduction:
         """The integrals that no change of momenta simplifies, simplest first."""
         return self._equations.shell(self._positions[sector], dots, rank)
 
-    def shallow(self, sector: int, depth: int | None = None) -> list[int]:
-        """Those within a depth, which is the sector's own by default."""
-        depth = self._depths[sector] if depth is None else depth
-        shells = _in_order(shell for shell in shells_within(depth, depth) if sum(shell) <= depth)
-        return [number for shell in shells for number in self.shell(sector, *shell)]
-
     def row(self, combination: Combination) -> Row:
         numbered = [(self._equations.number(integral), c) for integral, c in combination.items() if c]
         return [(number, self.tape.node(c)) for number, c in numbered if number is not None]
@@ -113,7 +106,7 @@ class Reduction:
         self._required += rows
         while True:
             free = [number for numbers in self._free.values() for number in numbers]
-            vanishing = self._laporta.settle(free)
+            self._laporta.settle(free)
             wanted = [*self._required, *(row for v in self._derivatives for row in self.slopes(free, v))]
             if not (stuck := [row for row in wanted if not self.is_reducible(row)]):
                 break
@@ -125,7 +118,7 @@ class Reduction:
                 self._reach(sector, integrals)
         self._order = {number: k for k, number in enumerate(free)}
         self._relations = Echelon(pivot=max)
-        self._vanishing = [row for row in vanishing if self._relations.add(self._remainder(row))]
+        self._vanishing = [row for row in self._laporta.hidden_relations() if self._relations.add(self._remainder(row))]
         self.masters = [number for k, number in enumerate(free) if k not in self._relations.rows]
         self._places = {self._order[number]: k for k, number in enumerate(self.masters)}
 
@@ -136,7 +129,10 @@ class Reduction:
         """Find a sector's masters. A free integral at the edge of the depth is believed once wider seeds agree."""
         width, before = depth, None
         self._depths[sector] = depth
-        self._eliminate(sector, _seeds_of_width(width))
+        # More seeds can only remove masters, so a few are enough for the many sectors that have none.
+        self._eliminate(sector, {shell for shell in _seeds_of_width(width) if sum(shell) <= depth})
+        if self._free[sector]:
+            self._eliminate(sector, _seeds_of_width(width))
         while any(sum(_shell_of(self.integral(number))) == self._depths[sector] for number in self._free[sector]):
             if self._free[sector] == before:
                 self._depths[sector] += 1
@@ -151,13 +147,11 @@ class Reduction:
             self._eliminate(sector, _seeds_of_width(width))
 
     def _eliminate(self, sector: int, seeds: set[Shell]) -> None:
-        import time, os
-        t = time.process_time()
         if seeds - self._seeds[sector]:
             self._seeds[sector] |= seeds
             self._laporta.eliminate(self._positions[sector], _in_order(self._seeds[sector]))
-        self._free[sector] = [*filter(self._laporta.is_free, self.shallow(sector))]
-        if os.environ.get("XV"): print(sector_name(sector, self.family.lines), self._depths[sector], sorted(seeds)[-1:], round(time.process_time() - t, 2), [self.integral(n) for n in self._free[sector][:12]], len(self._free[sector]), flush=True)
+        shallow = _in_order(shell for shell in self._seeds[sector] if sum(shell) <= self._depths[sector])
+        self._free[sector] = [n for shell in shallow for n in self.shell(sector, *shell) if self._laporta.is_free(n)]
 
     def _reach(self, sector: int, integrals: Sequence[Integral]) -> None:
         """Seed a little further around integrals that did not reduce. If that has been done, they are masters."""
@@ -165,7 +159,7 @@ class Reduction:
         for dots, rank in map(_shell_of, integrals):
             corners = [(max(dots - 1, 0), rank), (dots, rank), (dots, rank + 1), (dots + 1, rank + 1)]
             if corner := next((corner for corner in corners if corner not in self._seeds[sector]), None):
-                seeds |= shells_within(*corner)
+                seeds |= _shells_within(*corner)
         if seeds:
             self._eliminate(sector, seeds)
         elif (depth := sum(_shell_of(integrals[0]))) < _GREATEST_WIDTH:

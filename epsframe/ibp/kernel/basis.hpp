@@ -11,7 +11,7 @@ struct Candidate {
     std::vector<Samples> integral, derivative;
 };
 
-// One sector. Its masters are the columns after the earlier sectors', and the first `size` candidates are a basis of
+// One sector. Its masters are the columns after the earlier sectors', and they are its first `size` candidates, of
 // which the first `fixed` must stay.
 struct Choice {
     std::vector<Candidate> candidates;

@@ -160,16 +160,19 @@ void Laporta::solve(u32 sector) {
     }
 }
 
-std::vector<Row> Laporta::settle(const std::vector<u32>& masters) {
+void Laporta::settle(const std::vector<u32>& masters) {
     solved.assign(family.integrals.size(), false);
     for (u32 master : masters) {
         Solution value{};
         for (size_t k = 1; k < value.size(); k++) value[k] = generic_number(master, k);
         assign(master, value);
     }
+    for (u32 sector = 0; sector < blocks.size(); sector++) solve(sector);
+}
+
+std::vector<Row> Laporta::hidden_relations() {
     std::vector<Row> relations;
     for (u32 sector = 0; sector < blocks.size(); sector++) {
-        solve(sector);
         std::vector<std::pair<size_t, Solution>> echelon;
         for (u32 equation : blocks[sector].redundant) {
             Solution residue = solution(blocks[sector].equations[equation], none);

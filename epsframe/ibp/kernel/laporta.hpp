@@ -20,9 +20,10 @@ public:
     void eliminate(u32 sector, const std::vector<std::pair<int, int>>& shells);
     // Whether the integral is left as it is.
     bool is_free(u32 integral);
-    // Declares the masters, and returns sums that vanish although they reduce to masters alone. These come from the
-    // equations of higher sectors that vanish on their own cut.
-    std::vector<Row> settle(const std::vector<u32>& masters);
+    // Declares the masters, after any elimination and before the two questions below.
+    void settle(const std::vector<u32>& masters);
+    // Sums that vanish although they reduce to masters alone: equations of higher sectors that vanish on their cut.
+    std::vector<Row> hidden_relations();
     // Whether the sum reduces to the declared masters.
     bool is_reducible(const Row& row);
     // Reduces a sum of the rows: with unit weights, or with generic ones so that it needs what any of them needs.

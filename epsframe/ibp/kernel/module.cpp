@@ -109,6 +109,7 @@ void bind_elimination(nb::module_& m) {
         .def("eliminate", &Laporta::eliminate, Unlocked())
         .def("is_free", &Laporta::is_free)
         .def("settle", &Laporta::settle, Unlocked())
+        .def("hidden_relations", &Laporta::hidden_relations, Unlocked())
         .def("is_reducible", &Laporta::is_reducible)
         .def("remainder", [](Laporta& self, const std::vector<Row>& rows, bool generic) {
             return self.select(rows, generic).remainder;
