@@ -101,6 +101,7 @@ def test_dependent_and_scaleless_masters_are_bad_input(command, masters, message
         (f"run {SUNRISE} --jobs 0", "--jobs"),
         (f"run {SUNRISE} --reducer kyra", "did you mean kira"),
         (f"run {SUNRISE} -O binary", "NAME=VALUE"),
+        (f"run {SUNRISE} --scheduler nonsense://", "--scheduler"),
         (f"transform {SUNRISE}", "expected a matrix"),
         ("transform easy.m --variables y", "y does not occur"),
         ("verify easy.m", "not valid JSON"),

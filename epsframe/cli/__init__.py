@@ -23,7 +23,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         error.show()
         return _BAD_INPUT
     except (click.Abort, KeyboardInterrupt):
-        click.echo("Interrupted. The same command goes on from its checkpoints.", err=True)
+        click.echo("Interrupted. A run that is started again goes on from its checkpoints.", err=True)
         return _INTERRUPTED
     except BrokenPipeError:
         return _PIPE_CLOSED

@@ -69,9 +69,11 @@ def _dask_client(address: str | None) -> Iterator[Any]:
         return
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise InputError("--scheduler needs Dask; install it with `pip install distributed`") from None
     try:
+        get_address_host_port(address)
         client = Client(address, set_as_default=False)
     except ValueError as error:
         raise InputError(f"--scheduler {address}: {error}; give an address such as tcp://node1:8786") from None

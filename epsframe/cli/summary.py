@@ -81,7 +81,7 @@ def of_result(result: Result) -> Iterator[str]:
     for sector in result.sectors:
         for block in result.blocks:
             if block.periods and block.rows[0] in sector.rows:
-                yield f"\nSector {excerpt(sector.name)} is {excerpt(block.geometry)}, with {', '.join(block.periods)}:"
+                yield f"\nSector {excerpt(sector.name)} is {excerpt(block.geometry)}, with {', '.join(block.periods)}"
                 facts = {"operator": block.operator, **block.facts}
                 yield from _table([[excerpt(key), _short(fact)] for key, fact in facts.items() if fact])
     if result.ring.functions:
