@@ -216,6 +216,12 @@ def test_a_job_is_written_for_a_cluster_and_picked_up_later(bench):
     assert bench.jobs() == [job]
 
 
+def test_a_batch_system_may_run_a_copy_of_the_script_from_anywhere(bench):
+    bench.fails(cluster="true", binary=bench.binary(bench.works))
+    subprocess.run([shutil.copy(bench.jobs()[0] / "run.sh", bench.folder / "spooled")], cwd=bench.folder, check=True)
+    bench.succeeds(cluster="true")
+
+
 def test_a_stale_directory_is_not_picked_up(bench):
     changed = bench.folder / "changed.yaml"
     changed.write_text(SUNRISE.read_text().replace("- msq", "- 2*msq"))

@@ -100,7 +100,7 @@ def test_threads_go_where_each_version_takes_them():
     upstream, fork = job_for(BUBBLE, threads=4), job_for(BUBBLE | {"masters": ["I[2,1]"]}, threads=4, is_fork=True)
     assert upstream.arguments == ["-c", "family"] and fork.arguments == ["-c", "family", "-t", "4", "-tp", "2"]
     assert fork.controls["family.config"] == (
-        "#threads 4\n#fthreads s1\n#variables d,xaa\n#database db\n#start\n#problem 1 |2|family.start\n"
+        "#threads 4\n#fthreads s4\n#variables d,xaa\n#database db\n#start\n#problem 1 |2|family.start\n"
         "#preferred preferred.m\n#integrals targets.m\n#output ./family.tables\n"
     )
     assert fork.problem["preferred.m"] == fork.problem["targets.m"] == "{{1,{2,1,0}}}\n"

@@ -100,8 +100,9 @@ def test_r_and_s_are_raised_when_a_target_on_the_rim_poses_as_a_master(derive, t
 
 def test_targets_that_never_get_a_rule_are_named(derive, tmp_path):
     script = "mkdir -p results/fam; touch results/fam/masters; printf '{\\n}\\n' >results/fam/kira_targets.m"
-    with pytest.raises(epsframe.ReductionError, match=r"unreduced, such as I\[.*even with r = 8 and s = 4"):
+    with pytest.raises(epsframe.ReductionError, match=r"unreduced, such as I\[.*even with r = 8 and s = 4") as caught:
         derive(script=script)
+    assert str(caught.value).count("kept in") == 1
 
 
 def test_a_missing_export_is_fine_only_if_every_target_is_a_master(derive, tmp_path):

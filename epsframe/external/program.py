@@ -104,13 +104,12 @@ class Program:
     def run(self, job: Job, read: Callable[[Path], T], settings: Settings) -> T:
         """What `read` finds in the job's directory once the program has ended. It raises ReductionError to object.
 
-        The directory is fresh, and is removed unless something fails, here or in the checks of `settings.scope`.
+        The directory is fresh, and is removed unless something fails, here or in the checks of what was found.
         With the option cluster, the job is written and Postponed is raised; a later call picks up its output.
         """
         options, binary = self._options(settings), self.binary(settings)
         stem = f"{self.name.lower()}-{job.label}".rstrip("-")
-        with ExitStack() as own_scope:
-            scope = own_scope if settings.scope is None else settings.scope
+        with ExitStack() as scope:
             if "cluster" in options.switched_on:
                 key = digest(*(part for file in sorted(job.problem.items()) for part in file))
                 directory = (settings.directory or Path()).absolute() / f"{stem}-{key[:12]}"
@@ -124,18 +123,23 @@ class Program:
             if status:
                 raise ReductionError(f"{self.name} {_fate(status)}")
             try:
-                return read(directory)
+                found = read(directory)
             except (InputError, OSError) as error:
                 raise ReductionError(f"{self.name}'s output cannot be used: {error}") from None
+            if found is not None and settings.scope is not None:
+                settings.scope.enter_context(scope.pop_all())
+            return found
 
     def _write(self, job: Job, directory: Path, binary: Path, options: Options) -> None:
         """The job's files, and last a script that runs it wherever the directory has been copied to."""
         command = " ".join([*map(shlex.quote, options.launcher), '"$binary"', *map(shlex.quote, job.arguments)])
+        mark, here = shlex.quote(next(iter(job.problem))), shlex.quote(str(directory))
         script = f"""#!/bin/sh
 # Runs this {self.name} job. Set {self._variable} where the binary is in another place.
-if [ -f "$(dirname "$0")/{_SCRIPT}" ]; then cd "$(dirname "$0")" || exit; fi
+for place in "$(dirname "$0")" . {here}; do [ -f "$place"/{mark} ] && break; done
+cd "$place" || exit
 rm -f {_STATUS}
-default={shlex.quote(str(binary))}
+for default in {shlex.join([str(binary), *self.commands])}; do command -v "$default" >/dev/null && break; done
 binary=$(command -v "${{{self._variable}:-$default}}") || {{ echo "{self.name} not found" >&2; exit 127; }}
 {command} >{_LOG} 2>&1
 status=$?
@@ -160,7 +164,7 @@ exit $status
 
     def _pick_up(self, job: Job, directory: Path, binary: Path, options: Options) -> int:
         """The exit status of the job in `directory`, which is written first if it is not there."""
-        how = f"Run or submit {_SCRIPT} from that directory, then repeat this command."
+        how = f"Run or submit its {_SCRIPT}, then repeat this command."
         if not (directory / _SCRIPT).exists() and not (directory / _STATUS).exists():
             self._write(job, directory, binary, options)
             raise Postponed(f"a {self.name} job was written to {directory}\n{how}")

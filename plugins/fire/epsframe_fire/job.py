@@ -26,7 +26,7 @@ def fire_job(family: Family, integrals: Sequence[Integral], threads: int, is_for
         problem["preferred.m"] = _integral_list(preferred)
     config = [
         f"#threads {threads}",
-        "#fthreads s1",
+        f"#fthreads s{threads}",  # They are shared out among the threads, and a thread that gets none hangs.
         f"#variables {','.join(('d', *notation.variables))}",
         "#database db",
         "#start",

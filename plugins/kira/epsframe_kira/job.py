@@ -78,8 +78,7 @@ def _yaml(data: object) -> str:
 
 
 def _integral_list(integrals: Iterable[Integral]) -> str:
-    """One to a line, with empty lines between, since preferred masters that touch may be read as one sum."""
-    return "\n".join(f"{NAME}[{','.join(map(str, integral))}]\n" for integral in integrals)
+    return "".join(f"{NAME}[{','.join(map(str, integral))}]\n" for integral in integrals)
 
 
 def _momenta(letter: str, count: int) -> list[str]:

@@ -110,7 +110,9 @@ def _family(config: Path, name: str) -> Family:
     if section.items("symbolic_ibp"):
         raise section.fault("epsframe needs whole powers of the propagators; remove symbolic_ibp")
     loop = section.texts("loop_momenta")
-    external = list(dict.fromkeys(kinematics.texts("incoming_momenta") + kinematics.texts("outgoing_momenta")))
+    conservation = kinematics.texts("momentum_conservation")
+    listed = kinematics.texts("incoming_momenta") + kinematics.texts("outgoing_momenta")
+    external = list(dict.fromkeys(listed + conservation[:1]))
     propagators = [
         _propagator(section, number, entry, loop + external)
         for number, entry in enumerate(section.items("propagators"), 1)
@@ -122,7 +124,7 @@ def _family(config: Path, name: str) -> Family:
         "name": section.data["name"],
         "loop_momenta": loop,
         "external_momenta": external,
-        "momentum_conservation": kinematics.texts("momentum_conservation"),
+        "momentum_conservation": conservation,
         "kinematics": [_rule(kinematics, rule) for rule in kinematics.items("scalarproduct_rules")],
         "propagators": propagators[:lines],
         "numerators": propagators[lines:],
