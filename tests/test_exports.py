@@ -18,6 +18,7 @@ import epsframe
 from epsframe.algebra.matrix import Matrix
 from epsframe.algebra.ring import Ring
 from epsframe.formats.html_markup import HTML
+from epsframe.formats.notebook import show_as_mathematics
 from epsframe.formats.tex import TEX, text
 from epsframe.system import Result, Sector, System
 
@@ -245,6 +246,24 @@ def test_a_notebook_shows_mathematics(tmp_path):
 
 
 def test_a_notebook_sums_up_what_is_too_large():
+    show_as_mathematics()
     result = large_result()
-    assert epsframe.export and r"20 \times 20" in result.transformation._repr_latex_()
+    assert r"20 \times 20" in result.transformation._repr_latex_()
     assert len(result._repr_latex_()) + len(result.transformation[19, 0]._repr_latex_()) < 10_000
+
+
+def test_what_a_notebook_shows_is_valid_tex(result, tmp_path):
+    show_as_mathematics()
+    shown = [result, result.initial, epsframe.iterated_integrals(result, 1), large_result().transformation[19, 0]]
+    body = "\n".join(value._repr_latex_() for value in shown)
+    document = rf"\documentclass{{article}}\usepackage{{amsmath}}\begin{{document}}{body}\end{{document}}"
+    (tmp_path / "cell.tex").write_text(document)
+    assert "Output written" in output_of([program("pdflatex"), "-halt-on-error", "cell.tex"], tmp_path)
+
+
+@pytest.mark.parametrize("language", ["mathematica", "latex", "html"])
+def test_a_system_of_constants_is_exported(language):
+    ring = Ring(("x",))
+    zero = {"x": Matrix([[ring.zero]])}
+    result = Result(System(ring, ("lonely",), zero), ring, Matrix([[ring.one]]), zero, letters=())
+    assert "lonely" in epsframe.export(result, language, order=1)

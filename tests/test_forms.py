@@ -137,7 +137,8 @@ def test_irrational_residues_go_into_the_matrices():
     ring = Ring(("x",), ("z",))
     result = in_one_variable(ring, [["1/(x^2 + 1)", "z/x"], ["1/x", "x/(x^2 + 1)"]])
     assert_forms_add_up(result)
-    i = ring["I"]
+    i = ring["r1"]
+    assert i * i == -1
     assert {form.letter: form.matrix for form in one_forms(result)} == {
         ring["x"]: {(0, 1): ring["z"], (1, 0): 1},
         ring["x"] - i: {(0, 0): -i / 2, (1, 1): ring.one / 2},

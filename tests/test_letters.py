@@ -110,8 +110,12 @@ def test_an_irreducible_pole_with_one_residue_is_one_letter():
 
 def test_irrational_residues_split_a_pole():
     ring = ring_of("x")
-    assert set(letters_of(ring, "1/(x^2 + 1)")) == {"x + I", "x - I"}
+    assert set(letters_of(ring, "1/(x^2 + 1)")) == {"x + r1", "x - r1"}
     assert [root.square for root in ring.functions] == [-1]
+
+
+def test_a_letter_does_not_bring_its_conjugate():
+    assert letters_of(ring_of("x", i="-1"), "1/(x - i)") == ["x - i"]
 
 
 def test_a_root_that_the_ring_has_is_used():
@@ -146,7 +150,7 @@ def test_residues_may_hold_parameters():
 
 def test_a_radicand_with_the_wrong_constant_gets_a_constant_root():
     ring = ring_of("x", r="x*(4 - x)")
-    assert letters_of(ring, "1/r") == ["(x - r*I)/(x + r*I)"]
+    assert letters_of(ring, "1/r") == ["(x - r*r1)/(x + r*r1)"]
 
 
 def test_residues_that_need_different_constants_in_one_form():

@@ -2,45 +2,37 @@
 
 from __future__ import annotations
 
-from flint import fmpz
+from math import prod
 
+from epsframe.algebra.exponential import exact_root, odd_factors
 from epsframe.algebra.rational import RationalFunction
 from epsframe.algebra.ring import Element, Ring
-from epsframe.algebra.square_roots import existing_root
 from epsframe.alphabet.patience import NoLetters
 from epsframe.alphabet.span import is_constant
 
 _MOST_CONSTANT_ROOTS = 8
+_LARGEST_RADICAND = 10**30
 _SMOOTH_BITS = 24
 
 
 def square_free_part(value: RationalFunction) -> RationalFunction:
     """An integer polynomial that differs from `value` by a square, and has no repeated factor but huge primes."""
-    number, factors = value.factor()
-    part = value.field(1 if number > 0 else -1)
-    for factor, power in [*fmpz(abs(number.p * number.q)).factor_smooth(_SMOOTH_BITS), *factors]:
-        if power % 2:
-            part = part * factor
-    return part
+    number = value.factor()[0]
+    primes = [prime for prime, power in abs(number.p * number.q).factor_smooth(_SMOOTH_BITS) if power % 2]
+    return prod([*primes, *odd_factors(value)], start=value.field(1 if number > 0 else -1))
 
 
 def constant_root(ring: Ring, square: Element) -> Element:
     """A square root of a constant. Where the ring has none, the simplest root that gives one is adjoined."""
-    roots = [function for function in ring.functions if is_constant(function)]
-    if (found := existing_root(square, roots, ring)) is not None:
-        return found
-    if len(roots) >= _MOST_CONSTANT_ROOTS:
+    if square and square.is_rational():
+        part = square_free_part(square.rational())
+        if abs(part.num.leading_coefficient()) > _LARGEST_RADICAND:
+            raise NoLetters
+        exact_root(ring, ring(part))  # First without the square factor, whose primes might be hard to find.
+    root = exact_root(ring, square)
+    if sum(map(is_constant, ring.functions)) > _MOST_CONSTANT_ROOTS or not all(map(is_constant, root.functions())):
         raise NoLetters
-    if square.is_rational():
-        part = ring(square_free_part(square.rational()))
-        ring.adjoin_root("I" if part == -1 and "I" not in ring else ring.fresh_name("r"), part)
-        return constant_root(ring, square)
-    inner = square.functions()[-1]
-    conjugate = square.conjugate(inner)
-    norm = existing_root(square * conjugate, [root for root in roots if root < inner], ring)
-    if norm is None:
-        return ring.adjoin_root(ring.fresh_name("r"), square)
-    return (square + norm) / constant_root(ring, square + conjugate + 2 * norm)  # This root needs no nesting.
+    return root
 
 
 def constant_zeros(ring: Ring, polynomial: RationalFunction, t: str) -> list[Element]:

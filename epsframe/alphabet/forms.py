@@ -10,6 +10,7 @@ from math import prod
 
 from flint import fmpq, fmpq_mat
 
+from epsframe.algebra.linear import combination
 from epsframe.algebra.printing import content
 from epsframe.algebra.ring import Element, Ring
 from epsframe.alphabet.lattice import short_basis
@@ -21,7 +22,6 @@ from epsframe.alphabet.singular import Singularities
 from epsframe.alphabet.span import (
     Cell,
     OneForm,
-    combined,
     constant_relations,
     dlog,
     entries_of,
@@ -134,4 +134,4 @@ def _rational_basis(ring: Ring, forms: Sequence[OneForm]) -> tuple[Basis, list[d
             scale = _scale(form)
             meaning[k] = {len(basis): ring(scale)}
             basis.append((tuple(component * (1 / scale) for component in form), None))
-    return basis, [combined((meaning[k], weight) for k, weight in weights.items()) for weights in relations]
+    return basis, [combination(weights, meaning) for weights in relations]

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     import sympy
 
 HIGHEST_ORDER = 30
-MOST_TERMS = 1_000_000
+MOST_TERMS = 500_000
 
 
 def weighted_text(weight: str, factor: str) -> str:

@@ -51,10 +51,12 @@ def find_letters(ring: Ring, epsform: Mapping[str, Matrix[Element]]) -> tuple[El
     try:
         with time_limit(_SECONDS):
             letters = _candidates(wider, forms)
-        if constant_relations(wider, [dlog(letter, ring.variables) for letter in letters], forms) is None:
-            return None
+        weights = constant_relations(wider, [dlog(letter, ring.variables) for letter in letters], forms)
     except (NoLetters, ZeroDivisionError):  # The latter: an unlucky point, or roots that depend on each other.
         return None
+    if weights is None:
+        return None
+    letters = [letter for k, letter in enumerate(letters) if any(k in vector for vector in weights)]
     needed = needed_roots(letters)
     ring.functions += [root for root in wider.functions[len(ring.functions) :] if root in needed]
     return tuple(letters)

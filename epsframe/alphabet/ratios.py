@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from itertools import combinations
 
-from epsframe.algebra.printing import content
+from epsframe.algebra.printing import content, sum_text
 from epsframe.algebra.rational import common_denominator
 from epsframe.algebra.ring import Element
 from epsframe.alphabet.span import is_constant
@@ -77,4 +77,5 @@ def letter_text(letter: Element) -> str:
     if (parts := as_ratio(letter)) is None:
         return str(letter)
     even, odd = parts
-    return f"({even - odd})/({even + odd})"
+    top, bottom = (sum_text([str(even), str(term)]) for term in (-odd, odd))
+    return f"({top})/({bottom})"

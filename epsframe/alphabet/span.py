@@ -11,6 +11,7 @@ from typing import TypeAlias
 
 from flint import fmpq, fmpq_mat, fmpz, nmod_mat
 
+from epsframe.algebra.linear import PRIME, Echelon, Vector, combination, transposed
 from epsframe.algebra.matrix import Matrix
 from epsframe.algebra.rational import RationalFunction
 from epsframe.algebra.ring import Element, Function, Monomial, Ring
@@ -18,7 +19,7 @@ from epsframe.algebra.ring import Element, Function, Monomial, Ring
 OneForm: TypeAlias = tuple[Element, ...]  # The coefficient of dv for each variable v.
 Cell: TypeAlias = tuple[int, int]
 
-_PRIME = 2**61 - 1
+_SPARE_POINTS = 5
 
 
 def dlog(letter: Element, variables: Sequence[str]) -> OneForm:
@@ -90,8 +91,8 @@ def _relations(forms: Sequence[OneForm], draw: random.Random) -> list[dict[int, 
     field = forms[0][0].field
     while True:
         rows += (fresh := next(samples))
-        residues += nmod_mat(fresh, _PRIME).tolist()
-        earlier, rank = rank, nmod_mat(residues, _PRIME).rank()
+        residues += nmod_mat(fresh, PRIME).tolist()
+        earlier, rank = rank, nmod_mat(residues, PRIME).rank()
         if earlier < rank < len(forms):
             continue
         echelon = fmpq_mat(rows).rref()[0].tolist()[:rank]
@@ -125,70 +126,47 @@ def independent(forms: Sequence[OneForm]) -> list[OneForm]:
     return [forms[k] for k, weights in enumerate(rational_relations(forms)) if k in weights]
 
 
-def _constant_rows(ring: Ring, forms: Sequence[OneForm], draw: random.Random) -> Iterable[list[Element]]:
+def _constant_rows(ring: Ring, forms: Sequence[OneForm], draw: random.Random) -> Iterable[dict[int, Element]]:
     """Like a sample, but parameters and their roots stay symbols."""
     point = {variable: draw.randrange(-1000, 1000) for variable in ring.variables}
-    rows: dict[tuple[int, Monomial], list[Element]] = {}
+    rows: dict[tuple[int, Monomial], dict[int, Element]] = {}
     try:
         for column, form in enumerate(forms):
             for k, component in enumerate(form):
                 for monomial, coefficient in component.terms.items():
                     constant, moving = split_constants(monomial)
-                    row = rows.setdefault((k, moving), [ring.zero] * len(forms))
-                    row[column] += Element.of(coefficient.at(point), constant)
+                    row = rows.setdefault((k, moving), {})
+                    row[column] = Element.of(coefficient.at(point), constant) + row.get(column, 0)
     except ZeroDivisionError:
         return []
     return rows.values()
 
 
-def constant_combinations(
-    ring: Ring, basis: Sequence[OneForm], forms: Sequence[OneForm]
-) -> list[dict[int, Element]] | None:
-    """Each form in an independent basis, with weights that may hold parameters and roots of constants.
-
-    None if the basis is not independent, or a form is not in its span.
-    """
-    size, draw = len(basis), random.Random(0)
-    solved: dict[int, list[Element]] = {}
-    for _ in range(size + 5):
-        for row in _constant_rows(ring, [*basis, *forms], draw) if len(solved) < size else []:
-            for column, known in solved.items():
-                row = _eliminated(row, column, known)
-            if (pivot := next((k for k in range(size) if row[k]), None)) is not None:
-                scale = row[pivot].inverse()
-                row = [value * scale for value in row]
-                solved = {column: _eliminated(known, pivot, row) for column, known in solved.items()} | {pivot: row}
-    if len(solved) < size:
+def _irrational_relations(ring: Ring, basis: Sequence[OneForm], forms: Sequence[OneForm]) -> list[Vector] | None:
+    size, draw, equations = len(basis), random.Random(0), Echelon()
+    for _ in range(size + _SPARE_POINTS):
+        for row in _constant_rows(ring, [*basis, *forms], draw) if len(equations) < size else []:
+            equations.add(row)
+    if set(equations.rows) != set(range(size)):
         return None
-    found = [{k: solved[k][size + j] for k in range(size) if solved[k][size + j]} for j in range(len(forms))]
+    columns = transposed(equations.rows.items())
+    found = [columns.get(size + j, {}) for j in range(len(forms))]
     valid = all(_holds(form, [(c, basis[k]) for k, c in weights.items()]) for form, weights in zip(forms, found))
     return found if valid else None
 
 
-def _eliminated(row: list[Element], column: int, unit_row: list[Element]) -> list[Element]:
-    return [a - row[column] * b if b else a for a, b in zip(row, unit_row)] if row[column] else row
+def constant_relations(ring: Ring, basis: Sequence[OneForm], forms: Sequence[OneForm]) -> list[Vector] | None:
+    """Each form in a basis, with weights that may hold parameters and roots of constants.
 
-
-def constant_relations(
-    ring: Ring, basis: Sequence[OneForm], forms: Sequence[OneForm]
-) -> list[dict[int, Element]] | None:
-    """The same as `constant_combinations`, and quicker where most of the weights are rational."""
+    None if the basis is not independent, or a form is not in its span.
+    """
     size, together = len(basis), [*basis, *forms]
     relations = rational_relations(together)
     if any(k not in relations[k] for k in range(size)):
         return None
     meaning = {k: {k: ring.one} for k in range(size)}
     if others := [k for k in range(size, len(together)) if k in relations[k]]:
-        if (found := constant_combinations(ring, basis, [together[k] for k in others])) is None:
+        if (found := _irrational_relations(ring, basis, [together[k] for k in others])) is None:
             return None
         meaning.update(zip(others, found))
-    return [combined((meaning[k], weight) for k, weight in weights.items()) for weights in relations[size:]]
-
-
-def combined(terms: Iterable[tuple[Mapping[int, Element], fmpq]]) -> dict[int, Element]:
-    """A weighted sum of sparse vectors."""
-    total: dict[int, Element] = {}
-    for vector, weight in terms:
-        for k, value in vector.items():
-            total[k] = total[k] + value * weight if k in total else value * weight
-    return {k: value for k, value in total.items() if value}
+    return [combination(weights, meaning) for weights in relations[size:]]

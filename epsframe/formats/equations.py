@@ -51,7 +51,13 @@ def _sum(markup: Markup, terms: Iterable[tuple[str, str]]) -> str:
             if unit and text in ("1", "-1")
             else _factor(markup, text) + markup.times
         )
-        pieces.append(("+ " if pieces and not factor.startswith(markup.minus) else "") + factor + unit)
+        if pieces:
+            factor = (
+                factor.replace(markup.minus, f"{markup.minus} ", 1)
+                if factor.startswith(markup.minus)
+                else f"+ {factor}"
+            )
+        pieces.append(factor + unit)
     return "\n".join(pieces)
 
 

@@ -26,6 +26,7 @@ _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _ROOM = 105  # The width of a line, in digits.
 _LEAN_FROM = 20_000  # Characters in a matrix.
 _OPEN_UP_TO = 12  # Equations that are shown without a click.
+_LONGEST_OPEN = 8000  # Characters of markup that are shown without a click.
 _SERIES_ORDER = 4
 # The classes c0 to c6 of report.css.
 _CONTENTS = {"rational": "c0", "roots": "c1", "periods": "c2", "new functions": "c3"}
@@ -173,7 +174,7 @@ class _Page:
     def function_section(self) -> Iterator[str]:
         for kind, title in equations.KINDS.items():
             if pairs := [pair for f in self.ring.of_kind(kind) for pair in equations.function_equations(HTML, f)]:
-                yield _details(title, map(_formula, pairs), sum(len(right) for _, right in pairs) < _LEAN_FROM)
+                yield _details(title, map(_formula, pairs), sum(len(right) for _, right in pairs) < _LONGEST_OPEN)
         if not self.ring.functions:
             yield "<p>The ε-form and the transformation are rational.</p>"
             return
@@ -183,8 +184,10 @@ class _Page:
         except UnfinishedError as error:
             yield f'<p class="note">There are no series: {escape(str(error))}</p>'
             return
-        yield f"<p>Around {escape(str(expansion.chart))}. {escape(' '.join(expansion.conventions))}</p>"
+        yield f"<p>Around {escape(str(expansion.chart))}.</p>"
         yield from (_formula((HTML.name(name), HTML.math(str(s)))) for name, s in expansion.functions.items())
+        sentences = "".join(f"<li>{escape(sentence)}</li>" for sentence in expansion.conventions)
+        yield _details("Branches and constants", [f"<ul>{sentences}</ul>"], len(expansion.conventions) <= 3)
 
     def plot_section(self) -> Iterator[str]:
         try:

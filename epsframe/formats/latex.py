@@ -69,7 +69,7 @@ def _masters(result: Result) -> Iterator[str]:
             rows = ", ".join(str(row + 1) for row in block.rows)
             yield rf"\paragraph{{Rows {rows}: {text(block.geometry)}.}} The Picard--Fuchs operator is"
             yield _formula((r"\mathcal{L}", equations.operator_markup(TEX, block.operator)))
-            yield from (rf"\formula {text(key)}: {text(fact)}\par" for key, fact in block.facts.items())
+            yield from (rf"\formula {text(key)}: \texttt{{{text(fact)}}}\par" for key, fact in block.facts.items())
 
 
 def _functions(result: Result) -> Iterator[str]:

@@ -63,6 +63,12 @@ def _result(result: Result) -> str:
     return _aligned(lines)
 
 
+def _summary(value: Result | System, printer: Any, cycle: bool) -> None:
+    """IPython stores a plain text beside the mathematics; the full one could be megabytes long."""
+    system = value.initial if isinstance(value, Result) else value
+    printer.text(f"<{type(value).__name__}: {len(system)} masters in {', '.join(system.variables)}>")
+
+
 def show_as_mathematics() -> None:
     """Give each class the method that notebooks look for. The classes lie in lower layers, which know no TeX."""
     displays: dict[type, Callable[[Any], str]] = {
@@ -75,3 +81,5 @@ def show_as_mathematics() -> None:
     }
     for kind, display in displays.items():
         kind._repr_latex_ = display  # type: ignore[attr-defined]
+    for kind in (Result, System):
+        kind._repr_pretty_ = _summary  # type: ignore[union-attr]

@@ -145,7 +145,7 @@ class Markup(ABC):
     def name(self, name: str) -> str:
         if (indexed := _INDEXED.fullmatch(name)) and indexed[2]:
             return self.letters(indexed[1]) + self.subscript(indexed[2])
-        return self.upright(name) if name == "log" else self.letters(name)
+        return self.upright(name) if name in ("log", "sqrt", "root") else self.letters(name)
 
     def math(self, text: str) -> str:
         return self._sum(_tree(text), stack=True, cut="\n")
@@ -158,10 +158,10 @@ class Markup(ABC):
             if stack and (parts := _quotient(term)):
                 pieces.append(self.fraction(*(self._sum(part, False, " ") for part in parts[:2])))
                 term = parts[2]
-            pieces.append(self._product(term, cut))
+            pieces.append(self._product(term, stack, cut))
         return "".join(pieces)
 
-    def _product(self, term: Tree, cut: str) -> str:
+    def _product(self, term: Tree, stack: bool, cut: str) -> str:
         pieces: list[str] = []
         for before, item, after in zip([None, *term], term, [*term[1:], None]):
             if before == "^" and pieces and pieces[-1] == "^":
@@ -169,7 +169,7 @@ class Markup(ABC):
             elif item == "^" and after not in (None, "^"):
                 pieces.append("^")
             elif isinstance(item, list):
-                pieces.append(f"({self._sum(item, False, cut)})")
+                pieces.append(self.brackets(self._sum(item, stack, cut)))
             elif item == "*":
                 pieces.append(self.dot if isinstance(after, str) and after.isdigit() else self.times)
             elif item == "-":
