@@ -10,7 +10,6 @@ and the faster run counts. Symmetries and the change of basis, which its tables 
 
 from __future__ import annotations
 
-import argparse
 import tempfile
 from contextlib import suppress
 from dataclasses import replace
@@ -18,7 +17,7 @@ from functools import partial
 from pathlib import Path
 
 from epsframe_fire import FireReducer
-from timing import EPSFRAME, Timing, best_of, measure, print_row, speed_up, use_one_core
+from timing import EPSFRAME, Timing, best_of, comparison_parser, measure, print_row, speed_up, use_one_core
 
 from epsframe import Family, Postponed, Settings, load_family
 from epsframe.family.identities import derivatives, differentiate
@@ -55,13 +54,10 @@ def time_epsframe(file: Path, cap: float) -> Timing:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("fire", type=Path, help="FIRE's binary")
+    parser = comparison_parser(__doc__, "FIRE", cap=600)
     parser.add_argument("families", type=Path, nargs="*", default=DEFAULT, help="family files that list all masters")
-    parser.add_argument("--cap", type=float, default=600, help="seconds for each run (600)")
-    parser.add_argument("--repeat", type=int, default=1, help="take the best of so many runs (1)")
     arguments = parser.parse_args()
-    binary, cap = arguments.fire.resolve(), arguments.cap
+    binary, cap = arguments.binary, arguments.cap
     use_one_core()
     print_row("family", "masters", "FIRE's targets", "epsframe / s", "FIRE / s", "times faster", heading=True)
     for file in arguments.families:

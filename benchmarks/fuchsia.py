@@ -8,13 +8,12 @@ bare matrix for each variable, and is told the names of the variables and of eps
 
 from __future__ import annotations
 
-import argparse
 import re
 import tempfile
 from functools import partial
 from pathlib import Path
 
-from timing import EPSFRAME, Timing, best_of, measure, print_row, speed_up, use_one_core
+from timing import EPSFRAME, Timing, best_of, comparison_parser, measure, print_row, speed_up, use_one_core
 
 import epsframe
 
@@ -41,13 +40,10 @@ def time_epsframe(file: Path, cap: float) -> Timing:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("fuchsia", type=Path, help="Fuchsia's binary")
+    parser = comparison_parser(__doc__, "Fuchsia", cap=120)
     parser.add_argument("files", type=Path, nargs="+", help="Mathematica files, or folders of them")
-    parser.add_argument("--cap", type=float, default=120, help="seconds for each program on each file (120)")
-    parser.add_argument("--repeat", type=int, default=1, help="take the best of so many runs (1)")
     arguments = parser.parse_args()
-    binary, cap = arguments.fuchsia.resolve(), arguments.cap
+    binary, cap = arguments.binary, arguments.cap
     use_one_core()
     print_row("system", "size", "variables", "epsframe / s", "Fuchsia / s", "times faster", heading=True)
     for file in (f for path in arguments.files for f in (sorted(path.glob("*.m")) if path.is_dir() else [path])):

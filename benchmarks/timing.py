@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import argparse
 import os
 import signal
 import subprocess
@@ -73,6 +74,15 @@ def use_one_core() -> None:
     """Confine this process and its children to one core, where the system can."""
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+
+
+def comparison_parser(description: str, peer: str, cap: float) -> argparse.ArgumentParser:
+    """The arguments of a benchmark beside another program."""
+    parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("binary", type=lambda text: Path(text).resolve(), help=f"the path of {peer}")
+    parser.add_argument("--cap", type=float, default=cap, help=f"seconds for each run ({cap})")
+    parser.add_argument("--repeat", type=int, default=1, help="take the best of so many runs (1)")
+    return parser
 
 
 def print_row(*cells: object, heading: bool = False) -> None:

@@ -17,6 +17,7 @@ BUBBLE = {"loop_momenta": ["q"], "external_momenta": ["P"], "kinematics": {"P^2"
 ODD = {
     "flipped signs and factors": BUBBLE | {"propagators": ["M2 - q^2", "(2*q + P/c1)^2"], "masters": ["I[2,1]"]},
     "cut linear propagator": BUBBLE | {"propagators": ["q^2 - m^2", "-2*q*P + d"], "cuts": [2]},
+    "on-shell, with a variable in a momentum": BUBBLE | {"propagators": ["q^2 - S", "(q + x*P)^2 - (1 - x)^2*S"]},
     "no variable left": {"loop_momenta": ["k"], "propagators": ["msq - k^2"]},
 }
 real_kira = pytest.mark.skipif(not os.environ.get("EPSFRAME_KIRA"), reason="EPSFRAME_KIRA does not name a Kira")

@@ -195,9 +195,12 @@ def solve(project, tops, r, s, targets, preferred):
     def has_scale(candidate):
         corner = tuple(candidate >> j & 1 for j in range(project.size))
         rows = enumerate(equation(identity, corner, {candidate}) for identity in numeric)
-        return candidate & project.cuts == project.cuts and Laporta(rows, weight).reduce({corner: 1})[0]
+        return any(below & candidate == below for below in sectors) or Laporta(rows, weight).reduce({corner: 1})[0]
 
-    sectors = {c for c in range(1, max(tops) + 1) if any(c & top == c for top in tops) and has_scale(c)}
+    sectors = set()
+    for c in range(1, max(tops) + 1):
+        if c & project.cuts == project.cuts and any(c & top == c for top in tops) and has_scale(c):
+            sectors.add(c)
     seeds = [()]
     for _ in range(project.size):
         seeds = [(*i, n) for i in seeds for n in range(-s + r_and_s(i)[1], r - r_and_s(i)[0] + 1)]

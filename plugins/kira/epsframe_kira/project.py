@@ -133,7 +133,7 @@ def _family(config: Path, name: str) -> Family:
     try:
         family = load_family(description)
     except InputError as error:
-        raise InputError(f"{config}: {error}") from None
+        raise InputError(f"{config}: {str(error).removeprefix('the family: ')}") from None
     if (1 << lines) - 1 not in tops:
         family = replace(family, top_sectors=tuple(sorted(set(tops))))
     if (zero := _sectors(section, "zero_sectors")) and (forced := set(zero) & set(nonzero_sectors(family))):
