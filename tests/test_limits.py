@@ -2,10 +2,14 @@
 
 import json
 import lzma
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
+
+from epsframe.formats import limits
 
 resource = pytest.importorskip("resource")
 
@@ -100,3 +104,10 @@ def test_an_input_beyond_a_limit_is_refused(messages, name):
     assert messages[name].startswith(name)
     assert any(cause in messages[name] for cause in CASES[name][1].split("|"))
     assert len(messages[name]) < 400
+
+
+def test_the_manual_states_every_limit():
+    page = (Path(__file__).resolve().parents[1] / "docs" / "command-line.md").read_text()
+    cells = re.findall(r"\| ([^|]*) \|$", page.partition("## Limits on input")[2], re.MULTILINE)
+    stated = [int(number.replace(",", "")) for cell in cells for number in re.findall(r"\d[\d,]*", cell)]
+    assert set(stated) == {value for name, value in vars(limits).items() if name.isupper()}

@@ -16,6 +16,6 @@ INDEX = 20
 DIMENSION = 100
 # Expanding products and powers may make this many machine words, and so many more for each character read.
 EXPANSION_WORDS = 5_000_000
-EXPANSION_WORDS_PER_CHARACTER = 100
+EXPANSION_WORDS_PER_CHARACTER = 20
 # A fraction in few terms of high degree can cancel to this many terms.
 DENSE_TERMS = 10_000_000
