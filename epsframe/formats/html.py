@@ -154,7 +154,6 @@ class _Page:
         if rotations:
             product = " ".join(f"<i>T</i><sup>({k})</sup>" for k in range(len(rotations), 0, -1))
             yield _formula(("<i>T</i>", product))
-        yield _legend(_CONTENTS)
         for k, (step, rotation) in enumerate(rotations.items(), 1):
             yield f"<h3>{k}. {escape(step.replace('_', ' '))}</h3>"
             yield from self._rotation(f"<i>T</i><sup>({k})</sup>", rotation, f"T{k}")
@@ -169,6 +168,7 @@ class _Page:
         if anchor:
             cells = {(i, j): _content([entry]) for i, j, entry in rotation.entries()}
             yield f"<figure>{figures.pattern('The rotation', self.size, cells, self.sectors, anchor)}</figure>"
+            yield _legend(_CONTENTS)
         yield shown
 
     def function_section(self) -> Iterator[str]:
