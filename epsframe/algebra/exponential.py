@@ -11,7 +11,6 @@ from flint import fmpq
 
 from epsframe.algebra.expansion import lowest_term
 from epsframe.algebra.linear import Echelon
-from epsframe.algebra.printing import content
 from epsframe.algebra.rational import RationalFunction, common_denominator
 from epsframe.algebra.ring import Element, Ring
 from epsframe.algebra.square_roots import existing_root
@@ -103,7 +102,7 @@ def _nested_root(ring: Ring, square: Element) -> Element:
     numerators = [(coefficient * below**2).num for coefficient in square.terms.values()]
     common = ring.field(reduce(lambda a, b: a.gcd(b), numerators))
     outside = prod((q ** (power // 2) for q, power in common.factor()[1]), start=ring.field.one) / below
-    number = reduce(fmpq.gcd, (content(c.num) for c in (square / outside**2).terms.values()), fmpq(0))
+    number = (square / outside**2).content()
     outside *= (number / square_class(number)).sqrt()
     return ring.adjoin_root(ring.fresh_name("r"), square / outside**2) * outside
 

@@ -5,12 +5,10 @@ from __future__ import annotations
 import itertools
 import random
 from collections.abc import Iterator, Sequence
-from functools import reduce
 
 from flint import fmpq
 
 from epsframe.algebra.linear import Echelon, Probe, Vector, coefficient_vectors, combination, plain
-from epsframe.algebra.printing import content
 from epsframe.algebra.reduction import Form, Reduction, by_new_functions, differential, form_size, minus
 from epsframe.algebra.ring import Element, Function, Monomial, Ring
 
@@ -55,8 +53,7 @@ class Integrator:
         shift, rest = min(plain_options, key=lambda option: form_size(option[1]))
         if not any(rest):
             return shift
-        numbers = [content(c.num) / content(c.den) for c in min(filter(None, rest), key=Element.size).terms.values()]
-        scale = reduce(fmpq.gcd, numbers, fmpq(0)) * (1 if numbers[0] > 0 else -1)
+        scale = min(filter(None, rest), key=Element.size).content()
         function = self.ring.adjoin(self.ring.fresh_name("G"), "integral")
         function.derivatives.update({v: entry / scale for v, entry in zip(self.ring.variables, rest)})
         return shift + self.ring(function) * scale

@@ -42,7 +42,7 @@ def product_text(num: fmpq_mpoly, den: fmpq_mpoly, names: Sequence[tuple[str, in
     number = top / bottom
     upper = _powers([*above, *((name, power) for name, power in names if power > 0)])
     lower = _powers([*below, *((name, -power) for name, power in names if power < 0)])
-    if number == 1 and not lower and len(upper) == 1 and upper[0].endswith(")"):
+    if number == 1 and not lower and len(upper) == 1 and upper[0].startswith("(") and upper[0].endswith(")"):
         return upper[0][1:-1]
     if abs(number.p) != 1 or not upper:
         upper.insert(0, str(abs(number.p)))

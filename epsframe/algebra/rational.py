@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
+from functools import cache, reduce
 from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 
-from epsframe.algebra.printing import product_text
+from epsframe.algebra.printing import content, product_text
 
 Polynomial: TypeAlias = fmpq_mpoly
 Number: TypeAlias = int | fmpz | fmpq
@@ -289,6 +289,12 @@ def split_powers(polynomial: Polynomial, index: int) -> dict[int, Polynomial]:
         if not part.is_zero():
             parts[power] = part
     return parts
+
+
+def common_content(functions: Iterable[RationalFunction]) -> fmpq:
+    """The number whose removal leaves coprime integer coefficients, and the first leading one positive."""
+    numbers = [content(function.num) / content(function.den) for function in functions if function]
+    return reduce(fmpq.gcd, numbers, fmpq(0)) * (1 if numbers[0] > 0 else -1)
 
 
 def common_denominator(field: Field, functions: Iterable[RationalFunction]) -> RationalFunction:

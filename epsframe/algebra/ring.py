@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from epsframe.algebra.printing import product_text, sum_text
-from epsframe.algebra.rational import EPS, Field, Number, RationalFunction, field_of
+from epsframe.algebra.rational import EPS, Field, Number, RationalFunction, common_content, field_of
 
 Kind = Literal["root", "period", "period_derivative", "integral"]
 
@@ -151,6 +151,10 @@ class Element:
     def size(self) -> int:
         """The number of terms."""
         return sum(coefficient.size() for coefficient in self.terms.values())
+
+    def content(self) -> Number:
+        """The number whose removal leaves coprime integer coefficients."""
+        return common_content(self.terms.values())
 
     def functions(self) -> list[Function]:
         """The functions that occur, earliest first."""

@@ -11,7 +11,7 @@ from epsframe.algebra.expansion import lowest_term
 from epsframe.algebra.matrix import Matrix
 from epsframe.algebra.operator import Operator, minimal_operator
 from epsframe.algebra.rational import RationalFunction
-from epsframe.algebra.ring import Element, Function, Ring
+from epsframe.algebra.ring import Function, Ring
 from epsframe.geometry.frobenius import singular_points
 from epsframe.geometry.interface import MaximalCut
 
@@ -27,9 +27,8 @@ class Holomorphic:
 
 def holomorphic(cut: MaximalCut) -> Holomorphic | None:
     """The row of level 0, scaled so that the period's lowest exponent lies in [0, 1) at every finite point."""
-    if not all(entry.is_rational() for matrix in cut.matrices.values() for _, _, entry in matrix.entries()):
+    if (matrices := cut.rational_matrices()) is None:
         return None
-    matrices = {v: matrix.map(Element.rational) for v, matrix in cut.matrices.items()}
     row = Matrix.identity(len(cut), cut.ring.field.one).rows[cut.levels.index(0)]
     operators = {v: minimal_operator(row, matrix, v) for v, matrix in matrices.items()}
     points = [point for operator in operators.values() for point in singular_points(operator)]

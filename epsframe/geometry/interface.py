@@ -8,6 +8,7 @@ from typing import Protocol
 
 from epsframe.algebra.matrix import Matrix
 from epsframe.algebra.operator import Operator
+from epsframe.algebra.rational import RationalFunction
 from epsframe.algebra.ring import Element, Ring
 
 
@@ -42,6 +43,12 @@ class MaximalCut:
 
     def __len__(self) -> int:
         return len(self.levels)
+
+    def rational_matrices(self) -> dict[str, Matrix[RationalFunction]] | None:
+        """The matrices as rational functions. They are such unless the user has rotated by a root or a period."""
+        if all(entry.is_rational() for matrix in self.matrices.values() for _, _, entry in matrix.entries()):
+            return {v: matrix.map(Element.rational) for v, matrix in self.matrices.items()}
+        return None
 
 
 class Geometry(Protocol):

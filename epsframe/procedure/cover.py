@@ -7,17 +7,15 @@ import random
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from flint import fmpq
-
 from epsframe import progress
 from epsframe.algebra.exponential import odd_factors, square_class
+from epsframe.algebra.fuchsian.exponents import exponents
+from epsframe.algebra.fuchsian.lattice import local_lattice
 from epsframe.algebra.matrix import Matrix
 from epsframe.algebra.place import Place, poles
 from epsframe.algebra.rational import EPS, RationalFunction
 from epsframe.algebra.ring import Element, Ring
 from epsframe.errors import ImpossibleError, SectorError
-from epsframe.procedure.basis.exponents import exponents
-from epsframe.procedure.basis.lattice import local_lattice
 from epsframe.procedure.basis.slices import generic_point
 from epsframe.procedure.basis.step import good_basis
 from epsframe.procedure.descent import Descent
@@ -129,7 +127,7 @@ def _covers(
         if place.degree > 2 or (place.polynomial and place.polynomial.depends_on(EPS)):
             continue
         local = Place(line.zero.field, variable, place.polynomial and on_line(place.polynomial))
-        residue = local.residue(local_lattice(line, local, fmpq(0), dice).connection(line))
+        residue = local.residue(local_lattice(line, local, dice).connection(line))
         weights = [exponent.weight for exponent in exponents(residue, local, dice)]
         if any((a - b).q == 2 for a in weights for b in weights):
             branches.append(place)

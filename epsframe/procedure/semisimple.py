@@ -30,9 +30,8 @@ def semisimple_part(system: System) -> tuple[System, Matrix[Element]]:
     levels = levels_of(len(system), terms)
     for rows in _entangled(system, terms, levels):
         cut = _maximal_cut(system.ring, terms, levels, rows)
-        if all(entry.is_rational() for matrix in cut.matrices.values() for _, _, entry in matrix.entries()):
-            found = disentangling({v: matrix.map(Element.rational) for v, matrix in cut.matrices.items()}, cut.levels)
-            separation = embedded(found.map(Element.of), rows, separation) if found else separation
+        if (matrices := cut.rational_matrices()) and (found := disentangling(matrices, cut.levels)):
+            separation = embedded(found.map(Element.of), rows, separation)
     if separation != unit:
         system = rotate(system, separation)
         terms = terms_of(system)

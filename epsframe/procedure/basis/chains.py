@@ -10,11 +10,11 @@ import random
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from epsframe.algebra.fuchsian.sections import Row, Shape, sections
 from epsframe.algebra.linear import Echelon, Probe, sparse
 from epsframe.algebra.matrix import Matrix, combine, derived_row
 from epsframe.errors import SectorError
 from epsframe.procedure.basis.frame import vanishing_combinations
-from epsframe.procedure.basis.sections import Row, Shape, sections
 from epsframe.procedure.basis.slices import Basis, Rational
 
 # The derivative of a row by a variable other than the first.
@@ -25,7 +25,8 @@ Derivative = Callable[[Row, str], Row]
 class Chain:
     """Rows that are normalised together: a section and its derivatives, of which `levels` counts the order.
 
-    The first `length` rows are the derivatives in the first variable. A pure section is a chain of length 1.
+    The first `length` rows are the derivatives in the first variable. A pure section is a chain of length 1, and
+    so are the rows of a stable part taken together.
     """
 
     rows: tuple[int, ...]
@@ -39,7 +40,7 @@ class Chain:
     @property
     def kind(self) -> Hashable:
         """Only chains of one kind can be mixed by a constant matrix."""
-        return self.shape, self.levels
+        return (self.shape, self.levels) if self.shape.degree >= 0 else self.rows
 
 
 @dataclass(frozen=True)
@@ -62,8 +63,10 @@ def normal_form(
     field = basis.rotation.zero.field
     rotation, chains, unknown = Matrix.identity(len(shapes), field.one), [], []
     for rows in sectors:
-        if all(shapes[i].degree == 0 for i in rows):
-            chains += [Chain((i,), (0,), shapes[i]) for i in rows]
+        if all(shapes[i].degree <= 0 for i in rows):
+            chains += [Chain((i,), (0,), shapes[i]) for i in rows if shapes[i].degree == 0]
+            if stable := tuple(i for i in rows if shapes[i].degree < 0):
+                chains.append(Chain(stable, (0,) * len(stable), shapes[stable[0]]))
             continue
         found, rest = _Sector(basis, rows, shapes, dice).rows(across)
         free = iter(rows)
@@ -74,7 +77,7 @@ def normal_form(
             rotation.rows[i] = row
     if longest := max(chain.length for chain in chains) - 1:
         basis = basis.rotated(rotation, rotation.inverse())
-    single = [*unknown, *(chain.rows[0] for chain in chains if chain.length == 1)]
+    single = [*unknown, *(i for chain in chains if chain.length == 1 for i in chain.rows)]
     for level in range(longest, 0, -1):
         unit = Matrix.identity(len(shapes), field.one)
         step = unit * 0
@@ -166,9 +169,13 @@ class _Sector:
         ]
         found = []
         for rows, shape in chains:
-            middle = [across(rows[0], v) for v in self.others] if across and length > 2 else []
-            middle = [row for row in middle if self._is_new(row)]
-            found.append(([*rows, *middle], (*range(length), *[1] * len(middle)), shape))
+            levels, members = list(range(length)), list(rows)
+            for variable in self.others if across and length > 2 else ():
+                assert across
+                for level, row in enumerate(self.side.derivatives(across(rows[0], variable), length - 2), start=1):
+                    if self._is_new(row):
+                        levels, members = [*levels, level], [*members, row]
+            found.append((members, tuple(levels), shape))
         last, rest = [rows[-1] for rows, _ in chains], []
         for row in filter(self._is_new, self.unit_rows):
             (weights,) = -(Matrix([row]) @ duals.transpose() @ dual_weights)

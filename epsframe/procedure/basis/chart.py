@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 
 from flint import fmpq
 
+from epsframe.algebra.fuchsian.sections import sections
 from epsframe.algebra.linear import Echelon
 from epsframe.algebra.matrix import Matrix
 from epsframe.algebra.rational import EPS, Field, RationalFunction, common_denominator, field_of
 from epsframe.errors import SectorError
-from epsframe.procedure.basis.sections import sections
 from epsframe.procedure.basis.slices import Rational, generic_point
 
 Matrices = Mapping[str, Rational]

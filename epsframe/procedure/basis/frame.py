@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 
 from flint import fmpq
 
+from epsframe.algebra.fuchsian.sections import Row, Sections, Shape, is_split, sections
 from epsframe.algebra.linear import Echelon, Probe, coefficient_vectors, sparse
 from epsframe.algebra.matrix import Matrix, combine
 from epsframe.algebra.place import irreducible_factors, multiplicity
@@ -19,8 +20,8 @@ from epsframe.algebra.rational import EPS
 from epsframe.errors import SectorError
 from epsframe.procedure.basis.lee import Sparse, free_of_eps, from_cells
 from epsframe.procedure.basis.lifts import Line, SectorBlock, shifted_coupling
-from epsframe.procedure.basis.sections import Row, Sections, Shape, sections
 from epsframe.procedure.basis.slices import Rational, Slice
+from epsframe.procedure.basis.stable import with_stable_part
 
 
 @dataclass(frozen=True)
@@ -42,10 +43,10 @@ class Frame:
     """The sections found so far. `main.basis` is the rotation to them, and `slices` holds their matrices."""
 
     def __init__(self, masters: Sequence[Slice], seed: str) -> None:
-        self._masters, self._seed, self._dice = masters, seed, random.Random(seed)
+        self._masters, self.seed, self._dice = masters, seed, random.Random(seed)
         self.field, size = masters[0].matrix.zero.field, len(masters[0].matrix)
         self._probe = Probe(self.field, self._dice)
-        self._lines = [Line(self.field, line.variable, size) for line in masters]
+        self._lines = [Line(self.field, line.variable, size, self._dice) for line in masters]
         self._inverses = [Matrix.identity(size, self.field.one) for _ in masters]
         self.main = self._lines[0]
         self.slices = [replace(line, matrix=line.matrix * 0) for line in masters]
@@ -53,7 +54,7 @@ class Frame:
 
     def solve(self, rows: tuple[int, ...]) -> SectorFrame:
         """The sections of a sector whose subsectors have been added."""
-        self._dice.seed(f"{self._seed} {rows}")  # A resumed run must draw what an unbroken one does.
+        self._dice.seed(f"{self.seed} {rows}")  # A resumed run must draw what an unbroken one does.
         own, shapes, blocks = self._diagonal_block([line.block(rows) for line in self._masters])
         couplings = []
         for line, inverse in zip(self._masters, self._inverses):
@@ -84,8 +85,8 @@ class Frame:
 
     def _diagonal_block(self, lines: list[Slice]) -> tuple[Rational, tuple[Shape, ...], list[Rational]]:
         found = sections(lines[0].matrix, lines[0].variable, self._dice)
-        if not found.split and found.shapes[0].degree <= 0:
-            raise SectorError("its masters do not separate into integrals with one square root each")
+        if found.shapes[0].degree <= 0 and not is_split(found.shapes):
+            found = with_stable_part(found, lines, self._dice)
         own, shapes = found.basis, list(found.shapes)
         for line in lines[1:]:
             along = sections(line.rotated(own, own.inverse()).matrix, line.variable, self._dice)
@@ -99,7 +100,7 @@ class Frame:
             own = step @ own
         inverse = own.inverse()
         lines = [line.rotated(own, inverse) for line in lines]
-        if found.flat:
+        if all(shape.degree == 0 for shape in shapes):
             constant = self._constant_rotation(lines, shapes)
             own, inverse = constant @ own, constant.inverse()
             lines = [line.rotated(constant, inverse) for line in lines]
@@ -137,7 +138,7 @@ class Frame:
             )
         else:
             found = sections(view.matrix, view.variable, self._dice)
-        block = SectorBlock(sector.rows, view.rotated(found.basis, found.basis.inverse()).matrix, found.shapes)
+        block = SectorBlock(sector.rows, found.connection(view.matrix, view.variable), found.shapes)
         return block, found.basis, *line.lift(block, found.basis @ sector.couplings[k] @ line.inverse)
 
     def _shift_along(self, sector: SectorFrame, k: int) -> Rational:

@@ -105,27 +105,31 @@ class _Search:
         """The solutions in which the coefficients of u, u^2, ... span as little as a greedy choice finds."""
         span = Echelon()
 
-        def excess(solution: Vector, column: int, power: int) -> Vector:
-            return span.reduce({k: value for (k, j, n), value in solution.items() if (j, n) == (column, power)})
+        def part(solution: Vector, column: int, power: int) -> Vector:
+            return {k: value for (k, j, n), value in solution.items() if (j, n) == (column, power)}
+
+        def confine(column: int, power: int, space: Echelon) -> bool:
+            nonlocal solutions
+            excess = transposed(enumerate(space.reduce(part(solution, column, power)) for solution in solutions))
+            kept = [combination(w, solutions) for w in Echelon(excess.values()).kernel(range(len(solutions)))]
+            if possible := len(kept) == len(solutions) or self.invertible(kept):
+                solutions = kept
+            return possible
 
         for power in range(degree, 0, -1):
             columns = sorted({j for solution in solutions for _, j, n in solution if n == power})
-            while columns:
-                for column in list(columns):
-                    parts = transposed(enumerate(excess(solution, column, power) for solution in solutions))
-                    kept = [combination(w, solutions) for w in Echelon(parts.values()).kernel(range(len(solutions)))]
-                    if len(kept) == len(solutions) or self.invertible(kept):
-                        solutions = kept
-                        columns.remove(column)
-                if columns:
-                    column = min(columns, key=lambda j: len(Echelon(excess(s, j, power) for s in solutions)))
-                    span.add(excess(combination(self._generic(range(len(solutions))), solutions), column, power))
+            columns = [column for column in columns if not confine(column, power, Echelon())]
+            while columns := [column for column in columns if not confine(column, power, span)]:
+                column = min(columns, key=lambda j: len(Echelon(span.reduce(part(s, j, power)) for s in solutions)))
+                span.add(part(combination(self._generic(range(len(solutions))), solutions), column, power))
         return solutions
 
     def simplest(self, solutions: list[Vector]) -> Sparse:
-        for solution in list(reversed(solutions)):
-            fewer = [other for other in solutions if other is not solution]
-            solutions = fewer if self.invertible(fewer) else solutions
+        """A solution with small numbers. It leaves out what it can of those that vanish at u = 0, and no others."""
+        reduced = Echelon(solutions, pivot=lambda row: min(row, key=lambda key: (key[2], key))).basis()
+        solutions = [solution for solution in reduced if any(n == 0 for _, _, n in solution)]
+        if not self.invertible(solutions):
+            solutions = reduced
         weights = dict.fromkeys(range(len(solutions)), fmpq(1))
         idle = {a: weight for a, weight in self.commutant.identity.items() if a in self.idle}
         while not self._regular(element := self._element(combination(weights, solutions), idle)):

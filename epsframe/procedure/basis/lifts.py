@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
+import random
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from flint import fmpq
 
+from epsframe.algebra.fuchsian.sections import Shape, hom_connection, is_split, untwisted_sections
 from epsframe.algebra.linear import Echelon, Vector, accumulate
 from epsframe.algebra.matrix import Matrix, combine
 from epsframe.algebra.place import Place, irreducible_factors
 from epsframe.algebra.rational import Field, RationalFunction, common_denominator
-from epsframe.errors import SectorError
-from epsframe.procedure.basis.sections import Shape
 
 Rational = Matrix[RationalFunction]
 
@@ -39,10 +39,14 @@ class Line:
     """A basis of sections along one variable, built from the lowest sector upwards.
 
     `basis` holds the sections in terms of the input's rows, and `connection` is the matrix in that basis.
+
+    A shift by a holomorphic integral may be needed at infinity that no polynomial provides. It then gets a pole at a
+    spare point, which is never looked at. That does no harm: the normal form of the chains undoes all such shifts.
     """
 
-    def __init__(self, field: Field, variable: str, size: int) -> None:
-        self.field, self.variable = field, variable
+    def __init__(self, field: Field, variable: str, size: int, dice: random.Random) -> None:
+        self.field, self.variable, self._dice = field, variable, dice
+        self._spare = field.symbol(variable) - dice.randrange(1001, 2000)
         self.basis, self.inverse = Matrix.identity(size, field.one), Matrix.identity(size, field.one)
         self.connection = Matrix.identity(size, field.zero)
         self.blocks: list[SectorBlock] = []
@@ -57,7 +61,7 @@ class Line:
                 combine(zero, [self.field.one, *weights], [[row[j] for j in lower.rows], *columns])
                 for row, weights in zip(coupling, shift)
             )
-            step, part = _lift_block(upper, lower, part, self.variable)
+            step, part = self._lift_block(upper, lower, part)
             for i in range(len(part)):
                 for k, j in enumerate(lower.rows):
                     shift[i, j], coupling[i, j] = step[i, k], part[i, k]
@@ -78,6 +82,33 @@ class Line:
                 target.rows[i] = row
         self.blocks.append(upper)
 
+    def _lift_block(self, upper: SectorBlock, lower: SectorBlock, coupling: Rational) -> tuple[Rational, Rational]:
+        if not any(coupling.entries()):
+            return coupling, coupling
+        if is_split(upper.shapes) and is_split(lower.shapes):
+            return self._without_powers(upper, lower, coupling)
+        # The weights cannot be read off the rows. The whole shift is then one row of the connection on such matrices.
+        hom, width = hom_connection(upper.connection, lower.connection), len(lower.rows)
+        found = untwisted_sections(hom, self.variable, self._dice)
+        rows = self._without_powers(
+            SectorBlock((0,), Matrix([[self.field.zero]]), (Shape(fmpq(0)),)),
+            SectorBlock(tuple(range(len(hom))), found.connection(hom, self.variable), found.shapes),
+            Matrix([[entry for row in coupling for entry in row]]) @ found.basis.inverse(),
+        )
+        shift, rest = ((row @ found.basis).rows[0] for row in rows)
+        starts = range(0, len(hom), width)
+        return Matrix(shift[k : k + width] for k in starts), Matrix(rest[k : k + width] for k in starts)
+
+    def _without_powers(self, upper: SectorBlock, lower: SectorBlock, coupling: Rational) -> tuple[Rational, Rational]:
+        """Remove the power-like terms of one off-diagonal block, at the finite places first and then at infinity."""
+        total = coupling * 0
+        finite = [p for p in _suspect_places(upper, coupling, self.variable) if p.polynomial != self._spare]
+        for place in [*finite, Place(self.field, self.variable)]:
+            while step := _leading_shift(upper, lower, coupling, place, self._spare):
+                total += step
+                coupling = shifted_coupling(coupling, step, upper.connection, lower.connection, self.variable)
+        return total, coupling
+
 
 def _with_columns(matrix: Rational, columns: Sequence[int], entries: Rational) -> Rational:
     result = Matrix(matrix)
@@ -97,19 +128,6 @@ def shifted_coupling(coupling: Rational, shift: Rational, upper: Rational, lower
     )
 
 
-def _lift_block(upper: SectorBlock, lower: SectorBlock, coupling: Rational, variable: str) -> tuple[Rational, Rational]:
-    """Remove the power-like terms of one off-diagonal block, at the finite places first and then at infinity."""
-    total = coupling * 0
-    if not any(coupling.entries()):
-        return total, coupling
-    field = coupling.zero.field
-    for place in [*_suspect_places(upper, coupling, variable), Place(field, variable)]:
-        while step := _leading_shift(upper, lower, coupling, place):
-            total += step
-            coupling = shifted_coupling(coupling, step, upper.connection, lower.connection, variable)
-    return total, coupling
-
-
 def _suspect_places(upper: SectorBlock, coupling: Rational, variable: str) -> list[Place]:
     """The multiple poles, and the places at which even a simple pole may be too much."""
     field = coupling.zero.field
@@ -120,7 +138,9 @@ def _suspect_places(upper: SectorBlock, coupling: Rational, variable: str) -> li
     return [Place(field, variable, factor) for factor in sorted(factors, key=lambda q: (-q.size(), str(q.num)))]
 
 
-def _leading_shift(upper: SectorBlock, lower: SectorBlock, coupling: Rational, place: Place) -> Rational | None:
+def _leading_shift(
+    upper: SectorBlock, lower: SectorBlock, coupling: Rational, place: Place, spare: RationalFunction
+) -> Rational | None:
     """The shift that cancels the worst power-like term at a place, by Sylvester's equation; None if there is none."""
     above, below = ([shape.weight(place) for shape in block.shapes] for block in (upper, lower))
     euler = place.order(place.euler)
@@ -142,17 +162,15 @@ def _leading_shift(upper: SectorBlock, lower: SectorBlock, coupling: Rational, p
         if excess.get((i, j)) == worst:
             equation[given] = place.value(coupling[i, j] * (place.euler * place.uniformiser**-power))
         equations.add(equation)
-    if given in equations.rows:
-        raise SectorError(f"its coupling to a subsector stays power-like at {place}")
     step = coupling * 0
     for (i, j), value in equations.solution({given: place.field.one}).items():
         if (i, j) != given:
-            step[i, j] = _harmless_elsewhere(value, powers[i, j], place, upper.shapes[i], lower.shapes[j])
+            step[i, j] = _harmless_elsewhere(value, powers[i, j], place, upper.shapes[i], lower.shapes[j], spare)
     return step
 
 
 def _harmless_elsewhere(
-    value: RationalFunction, power: int, place: Place, upper: Shape, lower: Shape
+    value: RationalFunction, power: int, place: Place, upper: Shape, lower: Shape, spare: RationalFunction
 ) -> RationalFunction:
     """A function that starts as value * uniformiser^power, and spoils the weight at no other finite place."""
     weights, vanishing = dict(lower.twist), place.field.one
@@ -162,8 +180,5 @@ def _harmless_elsewhere(
     if place.polynomial is not None:
         return place.value(value / vanishing) * vanishing * place.uniformiser**power
     degree = vanishing.degree(place.variable)
-    if degree > -power:
-        raise SectorError(f"its coupling to a subsector stays power-like at {place}")
-    return (
-        value / place.value(vanishing * place.uniformiser**degree) * vanishing * place.uniformiser ** (power + degree)
-    )
+    growth = spare ** -(power + degree) if power + degree > 0 else place.uniformiser ** (power + degree)
+    return value / place.value(vanishing * place.uniformiser**degree) * vanishing * growth

@@ -5,9 +5,11 @@ With each derivative divided by eps, the goal is that the connection over eps is
 
 from __future__ import annotations
 
+import itertools
 import random
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 
 from epsframe.algebra.graph import components
 from epsframe.algebra.linear import transposed
@@ -17,7 +19,7 @@ from epsframe.errors import SectorError
 from epsframe.procedure.basis.chains import Chain
 from epsframe.procedure.basis.frame import pure_part
 from epsframe.procedure.basis.least_degree import least_degree
-from epsframe.procedure.basis.lee import Sparse, cells, free_of_eps, from_cells, inverse, product
+from epsframe.procedure.basis.lee import Commutant, Sparse, cells, free_of_eps, from_cells, inverse, product
 from epsframe.procedure.basis.slices import Rational, Slice
 
 _CHAIN_SAMPLES = 8
@@ -106,6 +108,8 @@ def _samples(slices: Sequence[Slice], chains: Sequence[Chain], points: int, dice
             found: dict[tuple[_Position, _Position], dict[tuple[int, int], RationalFunction]] = {}
             for i, j, entry in entries:
                 (c, source), (d, target) = places[i], places[j]
+                if c == d and chains[c].shape.degree < 0:
+                    continue  # A stable part keeps a term in eps^0, and no normalisation changes its own block.
                 if (count < points or source.length + target.length > 2) and (value := entry.at(point)):
                     found.setdefault((source, target), {})[c, d] = value * eps ** (target.level - source.level)
             yield from (_Sample(*key, line is slices[0], from_cells(values)) for key, values in found.items())
@@ -135,35 +139,78 @@ def _solve(
 ) -> Sparse:
     pure = [sample.entries for sample in samples if is_pure(sample)]
     found = free_of_eps(field, pure, sectors, [chain.kind for chain in chains], dice.randrange(5, 50))
-    rotation, commutant, nodes = found.rotation, found.commutant, range(len(chains))
-
-    def conjugated(rest: Sequence[_Sample], left: Sparse, right: Sparse) -> list[_Sample]:
-        return [replace(sample, entries=product(product(left, sample.entries), right)) for sample in rest]
-
-    rest = conjugated([sample for sample in samples if not is_pure(sample)], rotation, found.inverse)
     long = [c for sector in sectors for c in sector if chains[c].length > 1]
-    # First each chain's couplings to pure rows, then theirs to it, and last those between chains.
-    for incoming, to_chains in ((False, False), (True, False), (False, True)):
-        flip = (lambda matrix: transposed(matrix.items())) if incoming else (lambda matrix: matrix)
-        for c in long:
-            ends = [(s, s.source if incoming else s.target, flip(s.entries).get(c, {})) for s in rest]
-            rows = [
-                (others, sample.expected_degree)
-                for sample, end, row in ends
-                if (end.length > 1) == to_chains and (others := {d: value for d, value in row.items() if d != c})
-            ]
-            if not rows:
-                continue
-            seen = replace(commutant, basis=[flip(member) for member in commutant.basis])
-            if (change := least_degree(field, rows, c, seen, len(chains), dice)) is None:
-                raise SectorError("no constant matrix makes its couplings polynomials in eps", (c,))
-            fixed = [flip(product({c: row}, change)) for row, _ in rows]
-            left, right = flip(inverse(field, change, nodes)), flip(change)
-            left, right = (right, left) if incoming else (left, right)
-            rotation, rest = product(left, rotation), conjugated(rest, left, right)
-            commutant = commutant.commuting_with(fixed)
-    for sample in rest:
-        for (c, _), value in cells(sample.entries).items():
-            if degree_in_u(field(value)) is None:
-                raise SectorError("no constant matrix makes its equations polynomials in eps", (c,))
-    return rotation
+    failure = None
+    for incoming_first in (False, True):
+        state = _Couplings(field, [sample for sample in samples if not is_pure(sample)], len(chains), found.commutant)
+        state.rotate(found.rotation, found.inverse)
+        try:
+            for c, incoming in itertools.product(long, (incoming_first, not incoming_first)):
+                state.lower_degree(c, incoming, False, dice)
+            for c in long:
+                state.lower_degree(c, False, True, dice)
+            state.check()
+        except SectorError as error:
+            failure = failure or error
+            continue
+        ties = [cell for matrix in pure for cell in cells(matrix)]
+        for part in components(len(chains), [*ties, *((d, c) for c, d in ties)]):
+            if all(chains[c].length == 1 for c in part):
+                state.share_factor(part)
+        return state.rotation
+    assert failure
+    raise failure
+
+
+class _Couplings:
+    """The samples that Lee's equation has left, under a rotation that makes more and more of them polynomials in u."""
+
+    def __init__(self, field: Field, samples: Sequence[_Sample], size: int, commutant: Commutant) -> None:
+        self.field, self.samples, self.nodes, self.commutant = field, samples, range(size), commutant
+        self.rotation: Sparse = {c: {c: 1} for c in self.nodes}
+
+    def rotate(self, rotation: Sparse, undo: Sparse) -> None:
+        self.rotation = product(rotation, self.rotation)
+        self.samples = [replace(s, entries=product(product(rotation, s.entries), undo)) for s in self.samples]
+
+    def lower_degree(self, chain: int, incoming: bool, to_chains: bool, dice: random.Random) -> None:
+        """Fix the couplings of a chain to the pure rows or to the other chains, or theirs to it."""
+
+        def flip(matrix: Sparse) -> Sparse:
+            return transposed(matrix.items()) if incoming else matrix
+
+        rows = [
+            (row, sample.expected_degree)
+            for sample in self.samples
+            if ((sample.source if incoming else sample.target).length > 1) == to_chains
+            and (row := {d: value for d, value in flip(sample.entries).get(chain, {}).items() if d != chain})
+        ]
+        if not rows:
+            return
+        seen = replace(self.commutant, basis=[flip(member) for member in self.commutant.basis])
+        if (change := least_degree(self.field, rows, chain, seen, len(self.nodes), dice)) is None:
+            raise SectorError("no constant matrix makes its couplings polynomials in eps", (chain,))
+        pair = [flip(change), flip(inverse(self.field, change, self.nodes))]
+        self.rotate(*(pair if incoming else reversed(pair)))
+        self.commutant = self.commutant.commuting_with([flip(product({chain: row}, change)) for row, _ in rows])
+
+    def check(self) -> None:
+        for sample in self.samples:
+            for (c, _), value in cells(sample.entries).items():
+                if degree_in_u(self.field(value)) is None:
+                    raise SectorError("no constant matrix makes its equations polynomials in eps", (c,))
+
+    def share_factor(self, part: Sequence[int]) -> None:
+        """Rows of the third kind that no subsector ties down, as on a maximal cut, got a factor that is the chain's."""
+        field, u = self.field, self.field.symbol(EPS).inverse()
+        entries = [(cell, field(value)) for sample in self.samples for cell, value in cells(sample.entries).items()]
+        values = [value for (c, d), value in entries if c in part and d not in part]
+        others = [value for (c, d), value in entries if d in part and c not in part]
+        outgoing, incoming = (max((degree_in_u(v) or 0 for v in side), default=0) for side in (values, others))
+        if outgoing < incoming + 2:
+            return
+        common = reduce(lambda a, b: a.gcd(b), (value.num for value in values))
+        linear = [q * u for q, _ in field(common).factor()[1] if q.degree(EPS) == 1 and q.at({EPS: 0})]
+        if linear:
+            undo: Sparse = {c: {c: linear[0] if c in part else field.one} for c in self.nodes}
+            self.rotate(inverse(field, undo, self.nodes), undo)

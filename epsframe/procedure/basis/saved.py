@@ -7,11 +7,11 @@ from typing import Any
 
 from flint import fmpq
 
+from epsframe.algebra.fuchsian.sections import Shape
 from epsframe.algebra.matrix import Matrix
 from epsframe.algebra.rational import Field, Polynomial, RationalFunction
 from epsframe.checkpoint import Checkpoints, digest
 from epsframe.procedure.basis.frame import Frame, SectorFrame
-from epsframe.procedure.basis.sections import Shape
 from epsframe.procedure.basis.slices import Rational, Slice
 
 _FORMAT = "sector frame 1"
@@ -22,7 +22,9 @@ class SavedSectors:
 
     def __init__(self, frame: Frame, masters: Sequence[Slice], checkpoints: Checkpoints) -> None:
         self._frame, self._masters, self._checkpoints = frame, masters, checkpoints
-        self._key = digest(_FORMAT, str(frame.field), *(f"{line.variable} {line.point}" for line in masters))
+        self._key = digest(
+            _FORMAT, frame.seed, str(frame.field), *(f"{line.variable} {line.point}" for line in masters)
+        )
 
     def solve(self, rows: tuple[int, ...]) -> SectorFrame:
         entries = (entry for line in self._masters for i in rows for entry in line.matrix.rows[i])

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from epsframe import progress
+from epsframe.algebra.fuchsian.sections import Row
 from epsframe.algebra.graph import components, least_heights
 from epsframe.algebra.matrix import Matrix, combine, derived_row, embedded
 from epsframe.algebra.rational import EPS
@@ -19,7 +20,6 @@ from epsframe.procedure.basis.chart import Chart, charts
 from epsframe.procedure.basis.frame import Frame
 from epsframe.procedure.basis.normalise import degree_in_u, normalisation, spread
 from epsframe.procedure.basis.saved import SavedSectors
-from epsframe.procedure.basis.sections import Row
 from epsframe.procedure.basis.slices import Basis, Rational, Slice, slices_of
 from epsframe.procedure.basis.tidy import overall_factors, tidying
 from epsframe.procedure.sectors import edges_of, with_sectors
@@ -113,7 +113,7 @@ def _chains(
     if not form.unknown:
         return form.basis, list(form.chains)
     long = [chain for chain in form.chains if chain.length > 1]
-    rest = sorted({*form.unknown, *(chain.rows[0] for chain in form.chains if chain.length == 1)})
+    rest = sorted({*form.unknown, *(i for chain in form.chains if chain.length == 1 for i in chain.rows)})
     inner_sectors = [found for rows in sectors if (found := tuple(rest.index(i) for i in rows if i in rest))]
     try:
         inner, chains = _chains([line.block(rest) for line in form.basis.slices], inner_sectors, None, seed, None)

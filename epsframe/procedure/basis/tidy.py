@@ -8,15 +8,14 @@ from functools import reduce
 from flint import fmpq
 
 from epsframe.algebra.expansion import Powers, expansion_coefficient, lowest_term
+from epsframe.algebra.fuchsian.sections import Row
 from epsframe.algebra.graph import components, reachable
 from epsframe.algebra.linear import Vector, accumulate
 from epsframe.algebra.matrix import Matrix
 from epsframe.algebra.place import constant_content
-from epsframe.algebra.printing import content
-from epsframe.algebra.rational import EPS, Polynomial, RationalFunction, common_denominator
+from epsframe.algebra.rational import EPS, Polynomial, RationalFunction, common_content, common_denominator
 from epsframe.procedure.basis.chains import Chain
 from epsframe.procedure.basis.lee import Sparse
-from epsframe.procedure.basis.sections import Row
 from epsframe.procedure.basis.slices import Rational
 
 Edge = tuple[int, int]
@@ -88,10 +87,6 @@ def _echelon(block: Matrix[RationalFunction]) -> list[tuple[Vector, Pivot]]:
                 accumulate(weights[i], weights[k], factor)
     found = []
     for k, (powers, column) in sorted(pivots.items(), key=lambda item: item[1][::-1]):
-        scale = _content(rows[k]) * (1 if expansion_coefficient(rows[k][column], powers) > 0 else -1)
+        scale = abs(common_content(rows[k])) * (1 if expansion_coefficient(rows[k][column], powers) > 0 else -1)
         found.append(({i: weight / scale for i, weight in weights[k].items()}, (powers, column)))
     return found
-
-
-def _content(row: Row) -> fmpq:
-    return reduce(fmpq.gcd, (content(entry.num) / content(entry.den) for entry in row if entry), fmpq(0))

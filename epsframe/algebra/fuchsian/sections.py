@@ -13,12 +13,12 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
+from epsframe.algebra.fuchsian.exponents import Exponent, annihilator, exponents
+from epsframe.algebra.fuchsian.lattice import local_lattice
 from epsframe.algebra.linear import Echelon, Probe, Vector, combination, modular_relations
 from epsframe.algebra.matrix import Matrix, combine, gauge
 from epsframe.algebra.place import Place, multiplicity, poles, primitive_row, remainder
 from epsframe.algebra.rational import RationalFunction, common_denominator
-from epsframe.procedure.basis.exponents import annihilator, exponents
-from epsframe.procedure.basis.lattice import local_lattice
 
 Row = list[RationalFunction]
 
@@ -41,24 +41,66 @@ class Shape:
 
 @dataclass(frozen=True)
 class Sections:
-    """A basis of a sector, by falling degree. It is `split` if every row has its full degree, and these sum to 0."""
+    """A basis of sections, by falling degree."""
 
     basis: Matrix[RationalFunction]
     shapes: tuple[Shape, ...]
-    split: bool = True
 
-    @property
-    def flat(self) -> bool:
-        return all(shape.degree == 0 for shape in self.shapes)
+    def connection(self, block: Matrix[RationalFunction], variable: str) -> Matrix[RationalFunction]:
+        return gauge(self.basis, self.basis.inverse(), block, variable)
+
+
+def is_split(shapes: Iterable[Shape]) -> bool:
+    """Whether a basis of sections with these shapes generates the lattice of every weight at every point."""
+    return sum(shape.degree for shape in shapes) == 0
 
 
 def sections(block: Matrix[RationalFunction], variable: str, dice: random.Random) -> Sections:
-    """The sections of highest degrees. Where those do not split the sector, all rows get the twist of the best one."""
-    plain = _with_twist(block, variable, Shape(fmpq(0)), dice)
-    if plain.split:
-        return plain
-    refined = _refined(plain, gauge(plain.basis, plain.basis.inverse(), block, variable), variable, dice)
-    return refined if refined.split else _with_twist(block, variable, refined.shapes[0], dice)
+    """The independent sections of the highest degrees, over all twists."""
+    plain = untwisted_sections(block, variable, dice)
+    return plain if is_split(plain.shapes) else _twisted_sections(plain, block, variable, dice)
+
+
+@dataclass(frozen=True)
+class Flag:
+    """The filtration by weight at one place. Rows times `frame` are regular there; the residue acts on their values."""
+
+    place: Place
+    frame: Matrix[RationalFunction]
+    residue: Matrix[RationalFunction]
+    exponents: Sequence[Exponent]
+
+    @property
+    def weights(self) -> list[fmpq]:
+        return sorted({exponent.weight for exponent in self.exponents})
+
+    def test(self, weight: fmpq) -> Matrix[RationalFunction]:
+        """The matrix that sends the values of this weight or more to zero."""
+        return annihilator(self.residue, self.place, (e for e in self.exponents if e.weight >= weight))
+
+    def span(self, weight: fmpq) -> Matrix[RationalFunction]:
+        """Rows that span the values of this weight or more."""
+        return annihilator(self.residue, self.place, (e for e in self.exponents if e.weight < weight))
+
+
+def flags(plain: Sections, block: Matrix[RationalFunction], variable: str, dice: random.Random) -> list[Flag]:
+    """The flags of a block at all its singular points, in the basis of its untwisted sections."""
+    field, connection, found = block.zero.field, plain.connection(block, variable), []
+    for place in [*poles(field, (entry for _, _, entry in connection.entries()), variable), Place(field, variable)]:
+        scale = place.uniformiser if place.polynomial is None else field.one
+        frame = Matrix.diagonal([scale ** int(shape.degree) for shape in plain.shapes])
+        residue = place.residue(gauge(frame.inverse(), frame, connection, variable))
+        found.append(Flag(place, frame, residue, exponents(residue, place, dice)))
+    return found
+
+
+def hom_connection(upper: Matrix[RationalFunction], lower: Matrix[RationalFunction]) -> Matrix[RationalFunction]:
+    """The connection under which a matrix X, written as one row, has the derivative X' + X lower - upper X."""
+    width, zero = len(lower), upper.zero
+    cells = list(itertools.product(range(len(upper)), range(width)))
+    return Matrix(
+        [(lower[j, n] if i == m else zero) - (upper[m, i] if j == n else zero) for m, n in cells] for i, j in cells
+    )
 
 
 class _Conditions:
@@ -139,7 +181,7 @@ class _Search:
                 self.shapes.append(shape)
 
     def result(self, basis: Iterable[Row]) -> Sections:
-        return Sections(Matrix(basis), tuple(self.shapes), sum(shape.degree for shape in self.shapes) == 0)
+        return Sections(Matrix(basis), tuple(self.shapes))
 
 
 def _without_common_factor(polynomials: Row) -> Row:
@@ -149,17 +191,12 @@ def _without_common_factor(polynomials: Row) -> Row:
     return [polynomial.field(polynomial.num / common) for polynomial in polynomials]
 
 
-def _with_twist(block: Matrix[RationalFunction], variable: str, like: Shape, dice: random.Random) -> Sections:
-    """A basis of sections that all have the twist of `like`, at infinity too."""
+def untwisted_sections(block: Matrix[RationalFunction], variable: str, dice: random.Random) -> Sections:
+    """The sections of the highest degrees if all weights are rounded down to integers."""
     field = block.zero.field
     infinity, probe = Place(field, variable), Probe(field, dice)
-    *finite, last = lattices = [
-        local_lattice(block, place, like.weight(place), dice)
-        for place in [
-            *poles(field, [*(e for _, _, e in block.entries()), *(1 / q for q, _ in like.twist)], variable),
-            infinity,
-        ]
-    ]
+    places = [*poles(field, (entry for _, _, entry in block.entries()), variable), infinity]
+    *finite, last = lattices = [local_lattice(block, place, dice) for place in places]
     factors = [field.one] * len(block)
     for lattice in finite:
         place = lattice.place
@@ -168,27 +205,20 @@ def _with_twist(block: Matrix[RationalFunction], variable: str, like: Shape, dic
     conditions = [_Conditions(lattice.place, lattice.inverse, factors, probe) for lattice in lattices]
     search, order = _Search(factors, bounds, variable, probe), max(bounds)
     while not search.complete:
-        search.collect(conditions, order, Shape(like.degree + order, like.twist))
+        search.collect(conditions, order, Shape(fmpq(order)))
         order -= 1
     return search.result(search.rows)
 
 
-def _refined(plain: Sections, block: Matrix[RationalFunction], variable: str, dice: random.Random) -> Sections:
-    """Try every twist, given the block in a basis of untwisted sections."""
+def _twisted_sections(plain: Sections, block: Matrix[RationalFunction], variable: str, dice: random.Random) -> Sections:
     field = block.zero.field
     ones, probe = [field.one] * len(block), Probe(field, dice)
     bounds = [int(shape.degree) for shape in plain.shapes]
-    at_infinity = Matrix.diagonal([field.symbol(variable) ** -bound for bound in bounds])
-    choices = []
-    for place in [*poles(field, (entry for _, _, entry in block.entries()), variable), Place(field, variable)]:
-        frame = at_infinity if place.polynomial is None else Matrix.diagonal(ones)
-        residue = place.residue(gauge(frame.inverse(), frame, block, variable))
-        found = exponents(residue, place, dice)
-        options = []
-        for weight in sorted({exponent.weight for exponent in found}):
-            test = annihilator(residue, place, (exponent for exponent in found if exponent.weight >= weight))
-            options.append((weight, _Conditions(place, frame @ test * place.uniformiser.inverse(), ones, probe)))
-        choices.append(options)
+
+    def condition(flag: Flag, weight: fmpq) -> _Conditions:
+        return _Conditions(flag.place, flag.frame @ flag.test(weight) * flag.place.uniformiser.inverse(), ones, probe)
+
+    choices = [[(w, condition(flag, w)) for w in flag.weights] for flag in flags(plain, block, variable, dice)]
     trials = [
         (order + sum(weight * condition.place.degree for weight, condition in twist), order, twist)
         for twist in itertools.product(*choices)

@@ -8,13 +8,11 @@ from __future__ import annotations
 import random
 from dataclasses import dataclass
 
-from flint import fmpq
-
+from epsframe.algebra.fuchsian.exponents import annihilator, exponents
 from epsframe.algebra.matrix import Matrix, gauge
 from epsframe.algebra.place import Place
 from epsframe.algebra.rational import RationalFunction
 from epsframe.errors import ImpossibleError
-from epsframe.procedure.basis.exponents import annihilator, exponents
 
 
 @dataclass(frozen=True)
@@ -42,14 +40,14 @@ def _pole_order(matrix: Matrix[RationalFunction], place: Place) -> int:
     return -place.lowest_order(entry for _, _, entry in matrix.entries())
 
 
-def local_lattice(block: Matrix[RationalFunction], place: Place, floor: fmpq, dice: random.Random) -> Lattice:
-    """The lattice in which the block has a simple pole and all weights lie in [floor, floor + 1)."""
+def local_lattice(block: Matrix[RationalFunction], place: Place, dice: random.Random) -> Lattice:
+    """The lattice in which the block has a simple pole and all weights lie in [0, 1)."""
     lattice, connection = _with_simple_pole(block, place)
     lowest = None
     while True:
         residue = place.residue(connection)
         found = exponents(residue, place, dice)
-        excess = [int((exponent.weight - floor).floor()) for exponent in found]
+        excess = [int(exponent.weight.floor()) for exponent in found]
         lowest = min(excess) if lowest is None else lowest
         if max(excess) > lowest:
             lattice = lattice.enlarged(annihilator(residue, place, (e for e, k in zip(found, excess) if k == lowest)))

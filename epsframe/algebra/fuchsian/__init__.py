@@ -1,0 +1,1 @@
+"""Connections with regular singularities on a line: exponents, local lattices and sections."""
