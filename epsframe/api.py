@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 from epsframe import plugins, progress
 from epsframe.algebra.matrix import Matrix
 from epsframe.algebra.operator import Operator
-from epsframe.algebra.rational import RationalFunction
+from epsframe.algebra.rational import EPS, RationalFunction
 from epsframe.algebra.ring import Element
 from epsframe.errors import InputError, SectorError, VerificationError
 from epsframe.family.file import family_from, read_family
@@ -19,6 +19,7 @@ from epsframe.family.kinematics import propagator_text
 from epsframe.family.model import Family
 from epsframe.family.reducer import Settings
 from epsframe.formats import json_files
+from epsframe.formats.bare_system import variable_names
 from epsframe.formats.mathematica_reader import read_mathematica
 from epsframe.formats.notebook import show_as_mathematics
 from epsframe.formats.text import PathLike, read_text, suggestion
@@ -144,8 +145,8 @@ def load_system(source: Any, *, variables: Any = None, eps: Any = None, dimensio
         if len(paths) > 1:
             raise InputError(f"{', '.join(map(str, paths))}: a system.json holds a whole system; give it alone")
         system = json_files.read_system(paths[0]) if paths else source
-        named = variables.replace(",", " ").split() if isinstance(variables, str) else map(str, variables or ())
-        if set(named) not in (set(), set(system.variables)) or eps not in (None, "eps") or dimension is not None:
+        named = variable_names(variables)
+        if set(named) not in (set(), set(system.variables)) or str(eps or EPS) != EPS or dimension is not None:
             raise InputError(f"this system is in {', '.join(system.variables)} and eps; leave out the other names")
     elif paths:
         with progress.task("Reading"):

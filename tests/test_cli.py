@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import epsframe
-from epsframe import progress
+from epsframe import plugins, progress
 from epsframe.cli import display, main
 from epsframe.ibp.derive import derive_system
 
@@ -76,6 +76,15 @@ def test_a_sector_without_a_geometry_keeps_the_system_the_other_sectors_and_an_e
     assert epsframe.load_result("out/finished-sectors.json").initial.masters == ("f1", "f3")
     command("transform easy.m -o out")
     assert not Path("out/finished-sectors.json").exists()
+
+
+def test_a_run_that_fails_in_a_sector_keeps_the_system_and_the_subsectors(command, monkeypatch):
+    genus_zero = [geometry for geometry in plugins.geometries() if geometry.name == "genus zero"]
+    monkeypatch.setattr(plugins, "geometries", lambda: genus_zero)
+    assert re.search(r"(?s)sector 111: no installed geometry.*D_\w+\^2", command(f"run {SUNRISE} -o out", 1).err)
+    assert len(epsframe.load_system("out/system.json")) == 3
+    assert epsframe.load_result("out/finished-sectors.json").initial.masters == ("I[0,1,1,0,0]",)
+    assert not Path("out/result.json").exists()
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,9 @@ FAMILY = "loop_momenta: [k]\npropagators: ['k^2 - {}']\n"
 SYMBOLS = [f"a{k}" for k in range(40)]
 SUM = "+".join(SYMBOLS[:20])
 ALIASES = "".join(f"k{n + 1}: &a{n + 1} [{', '.join([f'*a{n}'] * 9)}]\n" for n in range(30))
+TANGLED = f"external_momenta: [{', '.join(f'p{k}' for k in range(10))}]\nkinematics:\n" + "".join(
+    "  " + " + ".join(f"a{(n * n + 3 * k * n + k * k) % 29}*p{k}^2" for k in range(10)) + ": 1\n" for n in range(10)
+)
 NESTED = [{"name": f"r{k + 1}", "kind": "root", "square": f"x + r{k}"} for k in range(50)]
 
 
@@ -67,6 +70,7 @@ CASES = {
     "legs.yaml": (FAMILY.format("m") + f"external_momenta: [{', '.join(SYMBOLS)}]", "too many external_momenta"),
     "variables.yaml": (FAMILY.format("+".join(SYMBOLS)), "too many variables"),
     "expansion.yaml": (FAMILY.format(f"({SUM})^100"), "too large once it is expanded"),
+    "kinematics.yaml": (FAMILY.format("a0") + TANGLED, "scalar product gets too long"),
     "index.yaml": (FAMILY.format("m") + "masters: ['I[1000000]']", "index is too large"),
     "dimension.yaml": (FAMILY.format("m") + "dimension: 1000000", "even number up to"),
 }

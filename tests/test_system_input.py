@@ -61,7 +61,7 @@ def test_the_regulator_may_be_named_or_be_the_dimension(load):
 
 def test_other_symbols_are_parameters(load):
     assert load("{{eps/(x - d)}}").ring.parameters == ("d",)
-    system = load("{{eps/(x - z)}}", variables="z")
+    system = load("{{eps/(x - z)}}", variables=sympy.Symbol("z"), eps=sympy.Symbol("eps"))
     assert (system.variables, system.ring.parameters) == (("z",), ("x",))
 
 

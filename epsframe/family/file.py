@@ -227,8 +227,9 @@ class _FamilyFile:
                 raise self.sections["loop_momenta"].fault(f"{name} occurs in no propagator; remove it or add one")
         for form in kinematics.numerator_candidates(loops, len(self.external), self.field):
             candidate = kinematics.propagator_of(form, loops, gram, self.field)
-            if span.add(candidate.products):
-                found.append(candidate)
+            with _blaming(self.sections["propagators"]):
+                if span.add(candidate.products):
+                    found.append(candidate)
         return found
 
     def _dimension(self) -> int:

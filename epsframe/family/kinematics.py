@@ -10,6 +10,7 @@ from epsframe.algebra.printing import sum_text
 from epsframe.algebra.rational import Field, RationalFunction, field_of
 from epsframe.errors import InputError
 from epsframe.family.model import Family, Propagator
+from epsframe.formats import limits
 
 # Coefficients by the momenta that they multiply: () for none, (i,) for q_i, and (i, j) for q_i.q_j.
 Form = dict[tuple[int, ...], RationalFunction]
@@ -30,7 +31,13 @@ def split_by_momenta(value: RationalFunction, momenta: Sequence[str], field: Fie
 
 def equations_on_forms() -> Echelon:
     """No equations yet. Each that is added is solved for its last momenta, so the key () is the right-hand side."""
-    return Echelon(pivot=max)
+    return Echelon(pivot=max, simplify=_within_limit)
+
+
+def _within_limit(coefficient: RationalFunction) -> RationalFunction:
+    if coefficient.size() > limits.KINEMATIC_TERMS:
+        raise InputError(f"a scalar product gets too long; the limit is {limits.KINEMATIC_TERMS} terms")
+    return coefficient
 
 
 def gram_matrix(equations: Echelon, external: Sequence[str], field: Field) -> tuple[tuple[RationalFunction, ...], ...]:

@@ -24,18 +24,28 @@ _DIMENSION_NAMES = ("d", "D")
 _NOT_VALUES = ("Indeterminate", "ComplexInfinity", "Infinity", "Null", "Failed", "nan", "zoo", "oo")
 
 
-def _symbol(text: str, what: str) -> str:
-    name = to_ascii(text).strip()
+def symbol_name(symbol: object) -> str:
+    r"""The plain name of a text or a SymPy symbol, such as ε, \varepsilon or m_{1}."""
+    name = to_ascii(getattr(symbol, "name", str(symbol))).strip().translate(str.maketrans("", "", "\\{}"))
     if not NAME.fullmatch(name) or name == _IMAGINARY_UNIT:
-        raise InputError(f"'{excerpt(text)}' cannot name {what}; use a letter followed by letters and digits")
-    return name
+        raise InputError(f"rename the symbol '{excerpt(str(symbol))}': a name is a letter, then letters and digits")
+    return name.removeprefix("var") if name.removeprefix("var") in EPS_NAMES else name
+
+
+def variable_names(variables: object) -> list[str]:
+    """From None, one symbol, a list of them, or a text such as "x,y"."""
+    if isinstance(variables, str):
+        variables = to_ascii(variables).strip("[] ").replace(",", " ").split()
+    if variables is None:
+        return []
+    return [symbol_name(symbol) for symbol in (variables if isinstance(variables, Iterable) else [variables])]
 
 
 def _regulator_names(names: Sequence[str], eps: str | None, dimension: int | None) -> tuple[str | None, str | None]:
     """The symbols that stand for eps and for the dimension."""
     usual = [name for name in names if name in EPS_NAMES]
     if eps is not None:
-        if (eps := _symbol(eps, "eps")) not in names and (eps != EPS or usual):
+        if (eps := symbol_name(eps)) not in names and (eps != EPS or usual):
             raise InputError(f"--eps {eps}: that symbol does not occur; {suggestion(eps, names)}")
         if eps != EPS and EPS in names:
             raise InputError(f"--eps {eps}: another symbol is called eps; rename that one")
@@ -53,15 +63,11 @@ def _regulator_names(names: Sequence[str], eps: str | None, dimension: int | Non
 class BareSystem:
     """Reads entries in the symbols `names` through `scope`, and then makes a system of the matrices."""
 
-    def __init__(
-        self, names: Iterable[str], variables: Sequence[str] | str | None, eps: str | None, dimension: int | None
-    ) -> None:
+    def __init__(self, names: Iterable[str], variables: object, eps: str | None, dimension: int | None) -> None:
         names = [name for name in dict.fromkeys(names) if name != _IMAGINARY_UNIT]
         if failed := [name for name in names if name in _NOT_VALUES]:
             raise InputError(f"{failed[0]} occurs, so the computation that made the matrix went wrong; repeat it")
-        if isinstance(variables, str):
-            variables = variables.strip("{}[] ").replace(",", " ").split()
-        self.variables = [_symbol(name, "a variable") for name in variables or ()]
+        self.variables = variable_names(variables)
         if len({*names, *self.variables}) > limits.SYMBOLS:
             raise InputError(f"there are too many symbols; the limit is {limits.SYMBOLS}")
         eps_name, d = _regulator_names([name for name in names if name not in self.variables], eps, dimension)

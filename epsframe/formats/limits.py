@@ -12,6 +12,7 @@ ROOT_NESTING = 5
 MASTERS = 2000
 LOOPS = 8
 EXTERNAL_MOMENTA = 10
+KINEMATIC_TERMS = 1000
 INDEX = 20
 DIMENSION = 100
 # Expanding products and powers may make this many machine words, and so many more for each character read.

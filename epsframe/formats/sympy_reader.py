@@ -11,10 +11,10 @@ from sympy.printing.str import StrPrinter
 from epsframe.algebra.matrix import Matrix
 from epsframe.algebra.ring import Element, Ring
 from epsframe.errors import InputError
-from epsframe.formats.bare_system import BareSystem
+from epsframe.formats.bare_system import BareSystem, symbol_name
 from epsframe.formats.expression import Scope, names_in
 from epsframe.formats.roots import Roots
-from epsframe.formats.spelling import EPS_NAMES, NAME, to_ascii
+from epsframe.formats.spelling import EPS_NAMES, to_ascii
 from epsframe.formats.text import excerpt
 from epsframe.system import System
 
@@ -27,7 +27,7 @@ class _Printer(StrPrinter):
         self.functions = set(functions)
 
     def _print_Symbol(self, symbol: sympy.Symbol) -> str:
-        return _name(symbol)
+        return symbol_name(symbol)
 
     def _print_Function(self, applied: sympy.Function) -> str:
         name = type(applied).__name__
@@ -36,14 +36,6 @@ class _Printer(StrPrinter):
         return name
 
     _print_Dummy = _print_Symbol
-
-
-def _name(symbol: sympy.Symbol | str) -> str:
-    r"""The plain name of a symbol such as \varepsilon or m_{1}."""
-    name = to_ascii(getattr(symbol, "name", str(symbol))).translate(str.maketrans("", "", "\\{}"))
-    if not NAME.fullmatch(name) or name == "I":
-        raise InputError(f"rename the symbol '{excerpt(str(symbol))}': a name is a letter, then letters and digits")
-    return name.removeprefix("var") if name.removeprefix("var") in EPS_NAMES else name
 
 
 def _texts(matrix: Any, printer: _Printer) -> list[list[str]]:
@@ -75,11 +67,9 @@ def read_sympy(matrices: Any, variables: Any = None, eps: Any = None, dimension:
         matrices = [matrices]
     if not matrices:
         raise InputError("no matrix was given")
-    if variables is not None and not isinstance(variables, str):
-        variables = [_name(v) for v in (variables if isinstance(variables, Iterable) else [variables])]
     texts = [_texts(matrix, _Printer()) for matrix in matrices]
     names = names_in(" ".join(entry for rows in texts for row in rows for entry in row))
-    bare = BareSystem(names, variables, None if eps is None else _name(eps), dimension)
+    bare = BareSystem(names, variables, eps, dimension)
     return bare.system([_matrix(rows, bare.scope) for rows in texts])
 
 
