@@ -15,6 +15,8 @@ find_package(nanobind CONFIG REQUIRED)
 set(sources module tape replay lanes_portable equations laporta markowitz interpolation basis)
 list(TRANSFORM sources REPLACE ".+" "epsframe/ibp/kernel/\\0.cpp")
 nanobind_add_module(_kernel NOMINSIZE ${sources})
+find_package(Threads REQUIRED)
+target_link_libraries(_kernel PRIVATE Threads::Threads)
 
 # Only these two files use instructions that a processor may lack; replay.cpp asks the processor before it calls them.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm64")

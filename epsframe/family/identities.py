@@ -31,8 +31,7 @@ class ScalarProducts:
         for j, propagator in enumerate(family.propagators):
             span.add({(-1, j): -family.field.one, (): propagator.constant, **propagator.products})
         self._products: dict[tuple[int, ...], Linear] = {
-            pair: {key[1] if key else CONSTANT: -c for key, c in row.items()}
-            for pair, row in span.rows.items()
+            pair: {key[1] if key else CONSTANT: -c for key, c in row.items()} for pair, row in span.rows.items()
         }
         loops = len(family.loop_momenta)
         for i, j in combinations_with_replacement(range(len(family.gram)), 2):

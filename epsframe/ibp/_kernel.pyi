@@ -1,6 +1,6 @@
 """The compiled kernel. The headers in kernel/ explain the methods."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -73,5 +73,7 @@ def choose_basis(
     variables: int,
     values: _Residues,
     sectors: Sequence[tuple[list[tuple[_Row, _Row]], int, int]],
+    threads: int,
+    report: Callable[[float], None],
 ) -> list[list[int]]:
     """Each sector has its candidates, size and fixed masters. A candidate's rows point into `values`."""

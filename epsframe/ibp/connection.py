@@ -25,7 +25,7 @@ from epsframe.verification import check_integrable
 
 
 class Basis:
-    """The masters of a family. `reduced` is that family with one scale set to 1, and with all of them as its masters."""
+    """The masters of a family. `reduced` is the family with one scale set to 1, and with all these masters."""
 
     def __init__(self, family: Family, settings: Settings) -> None:
         if not family.variables:
@@ -73,13 +73,14 @@ class Basis:
         basis = [*map(reduction.row, self.reduced.masters)]
         translation = dict(zip(foreign, reconstruct(self._sampler, reduction.express(rows, basis))))
         sums = [*map(self._nonzero, self.reduced.masters), *slopes]
-        images = [combination(combination(terms, table), translation) for terms in sums]
+        entries = {integral: dict(table[integral]) for integral in integrals}
+        images = [combination(combination(terms, entries), translation) for terms in sums]
         for k, (image, row) in enumerate(zip(images, reduction.express([*map(reduction.row, sums)], basis))):
             if not reduction.tape.agrees(row, image):
-                part, master = divmod(k, len(basis))
+                part, place = divmod(k, len(basis))
                 what = f"the derivative in {self.reduced.variables[part - 1]} of " if part else ""
                 raise ReductionError(
-                    f"the reducer's table is wrong for {what}{combination_text(self.reduced.masters[master])}: "
+                    f"the reducer's table is wrong for {what}{combination_text(self.reduced.masters[place])}: "
                     "at a random point it contradicts the identities"
                 )
         return images[len(basis) :]
@@ -90,7 +91,7 @@ class Basis:
         dense = [[row.get(j, zero) for j in range(size)] for row in rows]
         matrices = {v: Matrix(dense[k * size : (k + 1) * size]) for k, v in enumerate(self.reduced.variables)}
         masters = [
-            {i: family.field.one for i in m.combination} if m.given is None else family.masters[m.given]
+            dict.fromkeys(m.combination, family.field.one) if m.given is None else family.masters[m.given]
             for m in self._masters
         ]
         if self._scaling:

@@ -17,7 +17,7 @@ def _denominator(residue: int, modulus: int) -> int | None:
     best, found = _MARGIN, None
     remainders, cofactors = (modulus, residue), (0, 1)
     while remainders[1]:
-        quotient, remainder = divmod(*remainders)
+        quotient, remainder = divmod(remainders[0], remainders[1])
         if quotient > best:
             best, found = quotient, abs(cofactors[1])
         remainders, cofactors = (remainders[1], remainder), (cofactors[1], cofactors[0] - quotient * cofactors[1])

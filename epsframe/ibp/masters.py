@@ -10,6 +10,7 @@ import numpy as np
 
 from epsframe import progress
 from epsframe.algebra.linear import Echelon
+from epsframe.checkpoint import digest
 from epsframe.errors import InputError
 from epsframe.family.integrals import sector_of, sector_order
 from epsframe.family.model import Combination
@@ -65,8 +66,7 @@ def choose_masters(reduction: Reduction, sampler: Sampler, names: Sequence[str])
     masters = given + [master for k, master in enumerate(simplest) if k not in replaced]
     masters.sort(key=lambda master: sector_order(master.sector))
     if reduction.family.variables and [m.sector for m in masters] == [m.sector for m in simplest]:
-        with progress.task("Choosing the masters"):
-            return _improved(reduction, sampler, masters)
+        return _improved(reduction, sampler, masters)
     return masters
 
 
@@ -83,31 +83,40 @@ def _candidates(reduction: Reduction, sector: int) -> list[Master]:
     return [_single_master(reduction, number) for number in fit[:_MOST_CANDIDATES]]
 
 
+def _recorded(reduction: Reduction, candidates: Sequence[Master], basis: Sequence[Master]) -> list[Row]:
+    """Each candidate and then its derivative in one generic direction, in terms of the basis."""
+    tape, dice, targets = reduction.tape, random.Random(3), []
+    direction = {v: tape.integer(dice.randrange(2**9, 2**10)) for v in reduction.family.variables}
+    for terms in (candidate.combination for candidate in candidates):
+        slope = [(n, tape.multiply(c, w)) for v, w in direction.items() for n, c in reduction.derivative(terms, v)]
+        targets += [reduction.row(terms), slope]
+    return reduction.express(targets, [reduction.row(master.combination) for master in basis])
+
+
 def _improved(reduction: Reduction, sampler: Sampler, masters: Sequence[Master]) -> list[Master]:
     """Swap the masters that are not the user's, judging by the equations' degrees on two random lines."""
-    family, tape, dice = reduction.family, reduction.tape, random.Random(2)
     sectors: dict[int, list[Master]] = {}
     for master in masters:
         sectors.setdefault(master.sector, []).append(master)
     sizes = [(len(members), sum(m.given is not None for m in members)) for members in sectors.values()]
-    for (sector, members), (size, fixed) in zip(sectors.items(), sizes):
-        members += [m for m in _candidates(reduction, sector) if m not in members] if fixed < size else []
-
-    direction = {v: tape.integer(dice.randrange(2**9, 2**10)) for v in family.variables}
-    targets: list[Row] = []
-    for candidate in (member.combination for members in sectors.values() for member in members):
-        slope = [(n, tape.multiply(c, w)) for v, w in direction.items() for n, c in reduction.derivative(candidate, v)]
-        targets += [reduction.row(candidate), slope]
-    rows = reduction.express(targets, [reduction.row(master.combination) for master in masters])
-    outputs = {node: k for k, node in enumerate(dict.fromkeys(node for row in rows for _, node in row))}
-
-    prime, count = next(primes()), len(family.variables)
+    prime, count, dice = next(primes()), len(reduction.family.variables), random.Random(2)
     across, along = draw(dice, prime, _KINEMATIC_POINTS), draw(dice, prime, _EPS_POINTS)
     lines = Line.drawn(dice, prime, count + 1, range(count)), Line.drawn(dice, prime, count + 1, [count])
-    points = np.hstack([lines[0].points(across), lines[1].points(along)])
-    values = sampler.values(Program(tape, list(outputs)), prime, points)
+    with progress.task("Reducing candidates for masters"):
+        for (sector, members), (size, fixed) in zip(sectors.items(), sizes):
+            members += [m for m in _candidates(reduction, sector) if m not in members] if fixed < size else []
+        rows = _recorded(reduction, [member for members in sectors.values() for member in members], masters)
+        outputs = {node: k for k, node in enumerate(dict.fromkeys(node for row in rows for _, node in row))}
+        points = np.hstack([lines[0].points(across), lines[1].points(along)])
+        values = sampler.values(Program(reduction.tape, list(outputs)), prime, points)
 
     sampled = ([(column, outputs[node]) for column, node in row] for row in rows)
     choices = [([(next(sampled), next(sampled)) for _ in ms], *size) for ms, size in zip(sectors.values(), sizes)]
-    chosen = _kernel.choose_basis(prime, across + along, len(across), count, values, choices)
+    checkpoints, key = sampler.settings.checkpoints, "masters " + digest(values.tobytes(), repr(choices))
+    if not checkpoints or (chosen := checkpoints.load(key)) is None:
+        with progress.task("Choosing the masters", 1) as task:
+            samples = prime, across + along, len(across), count, values
+            chosen = _kernel.choose_basis(*samples, choices, sampler.threads, task.advance)
+        if checkpoints:
+            checkpoints.save(key, chosen)
     return [members[k] for members, positions in zip(sectors.values(), chosen) for k in sorted(positions)]

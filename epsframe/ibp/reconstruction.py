@@ -32,7 +32,7 @@ class _Grid:
 
     def __init__(self, sampler: Sampler, nodes: Sequence[Node], groups: Sequence[Group], bounds: np.ndarray) -> None:
         self._sampler, self._nodes = sampler, nodes
-        shapes, self._shape_of, users = np.unique(bounds, axis=0, return_inverse=True, return_counts=True)
+        shapes, shape_of, users = np.unique(bounds, axis=0, return_inverse=True, return_counts=True)
         powers = monomials(len(sampler.tape.point), groups, shapes.max(axis=0))
         degrees = np.array([powers[:, group].sum(axis=1) for group in groups], np.int16)
         supports = [np.flatnonzero((degrees <= shape[:, None].astype(np.int16)).all(axis=0)) for shape in shapes]
@@ -44,7 +44,7 @@ class _Grid:
         position = np.argsort(order)
         self.powers = powers[order[: np.count_nonzero(demand)]]
         self._supports = [np.sort(position[support]) for support in supports]
-        self._members = [np.flatnonzero(self._shape_of == k) for k in range(len(shapes))]
+        self._members = [np.flatnonzero(shape_of == k).tolist() for k in range(len(shapes))]
 
     def coefficients(self, prime: int, dice: random.Random) -> Iterator[tuple[int, np.ndarray, Residues]]:
         """Each polynomial's position, its monomials as positions in `powers`, and their coefficients."""
@@ -63,8 +63,8 @@ class _Grid:
         grid = _kernel.Grid(prime, axes)
         for members, support, rows in zip(self._members, self._supports, values):
             grid.interpolate(self.powers[support], rows)
-            for member, row in zip(members.tolist(), rows):
-                yield member, support, row
+            for member, residues in zip(members, rows):
+                yield member, support, residues
 
     def _batches(self, prime: int, points: Residues) -> Iterator[tuple[Batch, int, list[int]]]:
         """Each with its first point, and the shapes of its outputs."""

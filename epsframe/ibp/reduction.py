@@ -65,8 +65,8 @@ class Reduction:
                 self._seeds[sector] = set()
                 self._survey(sector, _FIRST_DEPTH)
                 task.advance()
-            given = family.masters
-            self.require([*map(self.row, given), *(self.derivative(m, v) for m in given for v in family.variables)])
+        given = family.masters
+        self.require([*map(self.row, given), *(self.derivative(m, v) for m in given for v in family.variables)])
 
     def integral(self, number: int) -> Integral:
         return tuple(self._equations.indices(number))
@@ -106,16 +106,18 @@ class Reduction:
         self._required += rows
         while True:
             free = [number for numbers in self._free.values() for number in numbers]
-            self._laporta.settle(free)
             wanted = [*self._required, *(row for v in self._derivatives for row in self.slopes(free, v))]
-            if not (stuck := [row for row in wanted if not self.is_reducible(row)]):
-                break
             left: dict[int, list[Integral]] = {}
-            for number, _ in self._laporta.remainder(stuck, True):
+            for number, _ in self._laporta.remainder(wanted, True):
                 if number not in free:
                     left.setdefault(sector_of(self.integral(number)), []).append(self.integral(number))
-            for sector, integrals in left.items():
-                self._reach(sector, integrals)
+            if not left:
+                break
+            with progress.task("Adding seeds", len(left)) as task:
+                for sector, integrals in left.items():
+                    self._reach(sector, integrals)
+                    task.advance()
+        self._laporta.settle(free)
         self._order = {number: k for k, number in enumerate(free)}
         self._relations = Echelon(pivot=max)
         self._vanishing = [row for row in self._laporta.hidden_relations() if self._relations.add(self._remainder(row))]

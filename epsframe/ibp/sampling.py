@@ -75,17 +75,19 @@ class Sampler:
     """Evaluates the nodes of one tape."""
 
     def __init__(self, tape: Tape, settings: Settings) -> None:
-        self.tape, self._settings = tape, settings
-        self._threads = settings.jobs or _cores()
+        self.tape, self.settings = tape, settings
+        self.threads = settings.jobs or _cores()
 
     def values(self, program: Program, prime: int, points: Residues) -> Residues:
+        return np.hstack(list(self.batched(program, prime, points)))
+
+    def batched(self, program: Program, prime: int, points: Residues) -> Iterator[Residues]:
         starts = range(0, points.shape[1], program.batch_size)
-        batches = (Batch(program, prime, points[:, start : start + program.batch_size]) for start in starts)
-        return np.hstack(list(self.stream(batches)))
+        return self.stream(Batch(program, prime, points[:, start : start + program.batch_size]) for start in starts)
 
     def stream(self, batches: Iterable[Batch]) -> Iterator[Residues]:
         """The values of each batch, in order. Raises ZeroDivisionError if a point is singular."""
-        pool = ThreadPoolExecutor(self._threads)
+        pool = ThreadPoolExecutor(self.threads)
         running: deque[tuple[Any, str | None]] = deque()
         try:
             for batch in batches:
@@ -101,12 +103,12 @@ class Sampler:
 
     def _window(self) -> int:
         """How many batches are under way at once. A cluster may grow and shrink."""
-        client = self._settings.client
-        return 2 * max(self._threads, sum(client.nthreads().values()) if client else 0)
+        client = self.settings.client
+        return 2 * max(self.threads, sum(client.nthreads().values()) if client else 0)
 
     def _start(self, batch: Batch, pool: ThreadPoolExecutor) -> tuple[Any, str | None]:
         """A future for the values, and the key under which they are to be saved."""
-        program, client, checkpoints = batch.program, self._settings.client, self._settings.checkpoints
+        program, client, checkpoints = batch.program, self.settings.client, self.settings.checkpoints
         arguments = program.outputs, batch.prime, batch.points
         done: Future[Residues] = Future()
         if len(program.code) * batch.points.shape[1] < _TRIFLING_WORK:
@@ -130,6 +132,6 @@ class Sampler:
             raise
         except Exception as error:
             raise ReductionError(f"a batch of samples failed: {error!r}. Run again to go on from here") from error
-        if key and self._settings.checkpoints:
-            self._settings.checkpoints.save_bytes(key, values.astype("<u8", copy=False).tobytes())
+        if key and self.settings.checkpoints:
+            self.settings.checkpoints.save_bytes(key, values.astype("<u8", copy=False).tobytes())
         return values

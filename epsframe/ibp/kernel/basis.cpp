@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <future>
+#include <mutex>
 #include <numeric>
 #include <optional>
 #include <tuple>
@@ -15,15 +17,16 @@ using Positions = std::vector<size_t>;
 constexpr int sweeps = 2;
 constexpr size_t most_rows_above = 64;
 // A trial is dropped early if it makes the sector's own rows this many times longer.
-constexpr double own_growth = 4;
+constexpr double own_growth = 3;
 // A pole in eps that moves with the kinematics is spurious, and hard on all later work.
 constexpr double mixed_pole_penalty = 100;
 
 // total += a b, or -= if negated.
-void add_product(const SampleField& field, Samples& total, const Samples& a, const Samples& b, bool negated) {
+void add_product(const SampleField field, Samples& total, const Samples& a, const Samples& b, bool negated) {
     if (a.empty() || b.empty()) return;
     total.resize(a.size());
-    for (size_t k = 0; k < a.size(); k++) total[k] = field.multiply_add(negated ? field.prime - a[k] : a[k], b[k], total[k]);
+    for (size_t k = 0; k < a.size(); k++)
+        total[k] = field.multiply_add(negated ? field.prime - a[k] : a[k], b[k], total[k]);
     if (!total[0]) total.clear();
 }
 
@@ -33,7 +36,8 @@ bool is_zero(const Samples& entry) { return entry.empty(); }
 class Change {
 public:
     // Nothing if these candidates are no basis.
-    static std::optional<Change> to(const SampleField& field, const Choice& sector, size_t first, const Positions& basis) {
+    static std::optional<Change> to(const SampleField& field, const Choice& sector, size_t first,
+                                    const Positions& basis) {
         Change change(field, first);
         const size_t n = basis.size();
         std::vector<Vector>& rows = change.inverse;
@@ -48,7 +52,8 @@ public:
             rows[i][n + i].assign(entry->size(), 1);
         }
         for (size_t i = 0; i < n; i++) {
-            auto pivot = std::find_if(rows.begin() + i, rows.end(), [&](const Vector& row) { return !is_zero(row[i]); });
+            auto pivot =
+                std::find_if(rows.begin() + i, rows.end(), [&](const Vector& row) { return !is_zero(row[i]); });
             if (pivot == rows.end()) return {};
             rows[i].swap(*pivot);
             Samples scale = rows[i][i];
@@ -98,14 +103,19 @@ public:
 
     double operator()(const Samples& entry) {
         if (is_zero(entry)) return 0;
-        auto [known, fresh] = by_first_value.try_emplace(entry[0]);
-        return fresh ? known->second = estimate(entry) : known->second;
+        std::unique_lock lock(mutex);
+        if (auto known = by_first_value.find(entry[0]); known != by_first_value.end()) return known->second;
+        lock.unlock();
+        const double size = estimate(entry);
+        lock.lock();
+        return by_first_value[entry[0]] = size;
     }
 
 private:
     const SampleField& field;
     const Lines& lines;
     std::unordered_map<u64, double> by_first_value;
+    std::mutex mutex;
 
     // Whether the sum of the roots is a simple fraction, as it is if they do not depend on the kinematics.
     bool has_fixed_roots(const Polynomial& p) const {
@@ -136,7 +146,8 @@ private:
 // Swaps one master of a sector at a time, while that shortens its own rows and those above it.
 class Descent {
 public:
-    Descent(const SampleField& field, Sizes& sizes, const Choice& sector, size_t first, std::vector<const Vector*> above)
+    Descent(const SampleField& field, Sizes& sizes, const Choice& sector, size_t first,
+            std::vector<const Vector*> above)
         : field(field), sizes(sizes), sector(sector), first(first), above(std::move(above)) {
         for (size_t column = 0; column < first; column++)
             if (std::any_of(sector.candidates.begin(), sector.candidates.end(),
@@ -144,17 +155,11 @@ public:
                 shifted_columns.push_back(column);
     }
 
-    Positions from(Positions best) {
+    Positions from(Positions best, size_t threads) {
         if (sector.fixed == sector.size) return best;
         Cost least = cost(best, {HUGE_VAL, HUGE_VAL}).value();
         for (size_t place = 0, idle = 0; idle < sector.size; place = (place + 1) % sector.size, idle++)
-            for (size_t k = 0; place >= sector.fixed && k < sector.candidates.size(); k++) {
-                if (std::count(best.begin(), best.end(), k)) continue;
-                Positions trial = best;
-                trial[place] = k;
-                if (auto found = cost(trial, {std::min(own_growth * (least.own + 1), least.total), least.total}))
-                    best = trial, least = *found, idle = 0;
-            }
+            if (place >= sector.fixed && improve(best, place, least, threads)) idle = 0;
         return best;
     }
 
@@ -169,7 +174,37 @@ private:
     const std::vector<const Vector*> above;
     Positions shifted_columns;
 
-    // Nothing as soon as it reaches the limit.
+    // Puts the best candidate in one place, the first among equals. The threads share their bound, which saves work
+    // but does not change the outcome.
+    bool improve(Positions& best, size_t place, Cost& least, size_t threads) {
+        const Positions start = best;
+        const double own_limit = own_growth * (least.own + 1);
+        std::mutex mutex;
+        size_t next = 0;
+        auto work = [&] {
+            std::unique_lock lock(mutex);
+            while (next < sector.candidates.size()) {
+                Positions trial = start;
+                trial[place] = next++;
+                if (std::count(start.begin(), start.end(), trial[place])) continue;
+                const Cost limit{std::min(own_limit, least.total), least.total};
+                lock.unlock();
+                const std::optional<Cost> found = cost(trial, limit);
+                lock.lock();
+                if (found &&
+                    (found->total < least.total || (found->total == least.total && best != start && trial < best)))
+                    best = trial, least = *found;
+            }
+        };
+        std::vector<std::future<void>> helpers;
+        for (size_t k = 1; k < std::min(threads, sector.candidates.size() / 4); k++)
+            helpers.push_back(std::async(std::launch::async, work));
+        work();
+        for (std::future<void>& helper : helpers) helper.get();
+        return best != start;
+    }
+
+    // Nothing as soon as it exceeds the limit.
     std::optional<Cost> cost(const Positions& basis, Cost limit) {
         const std::optional<Change> change = Change::to(field, sector, first, basis);
         if (!change) return {};
@@ -177,18 +212,18 @@ private:
         std::vector<Vector> block;
         for (size_t k : basis)
             for (const Samples& entry : block.emplace_back(change->own_part(sector.candidates[k].derivative)))
-                if ((own += sizes(entry)) >= limit.own) return {};
+                if ((own += sizes(entry)) > limit.own) return {};
         for (size_t column = 0; column < first; column++)
             for (size_t i = 0; i < basis.size(); i++) {
                 const Samples& entry = sector.candidates[basis[i]].derivative[column];
-                if ((own += sizes(change->lower_part(entry, column, block[i]))) >= limit.own) return {};
+                if ((own += sizes(change->lower_part(entry, column, block[i]))) > limit.own) return {};
             }
         double total = own;
         for (const Vector* row : above) {
             const Vector part = change->own_part(*row);
             for (const Samples& entry : part) total += sizes(entry);
             for (size_t column : shifted_columns) total += sizes(change->lower_part((*row)[column], column, part));
-            if (total >= limit.total) return {};
+            if (total > limit.total) return {};
         }
         return Cost{own, total};
     }
@@ -197,7 +232,8 @@ private:
 }  // namespace
 
 // All candidates are kept in terms of the masters chosen so far.
-std::vector<Positions> choose_basis(const SampleField& field, const Lines& lines, std::vector<Choice> sectors) {
+std::vector<Positions> choose_basis(const SampleField& field, const Lines& lines, std::vector<Choice> sectors,
+                                    size_t threads, const Report& report) {
     Sizes sizes(field, lines);
     std::vector<Positions> chosen;
     for (const Choice& sector : sectors) {
@@ -213,7 +249,8 @@ std::vector<Positions> choose_basis(const SampleField& field, const Lines& lines
                     const bool coupled = !std::all_of(&row[first], &row[first] + sectors[s].size, is_zero);
                     if (coupled && above.size() < most_rows_above) above.push_back(&row);
                 }
-            const Positions basis = Descent(field, sizes, sectors[s], first, above).from(chosen[s]);
+            const Positions basis = Descent(field, sizes, sectors[s], first, above).from(chosen[s], threads);
+            report(1.0 / double(sweeps * sectors.size()));
             if (basis == std::exchange(chosen[s], basis)) continue;
             const Change change = Change::to(field, sectors[s], first, basis).value();
             for (size_t higher = s; higher < sectors.size(); higher++)

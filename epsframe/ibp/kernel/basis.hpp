@@ -1,6 +1,8 @@
 // Chooses masters, sector by sector, so that the differential equations have few terms.
 #pragma once
 
+#include <functional>
+
 #include "interpolation.hpp"
 
 // A function's values on a line through the kinematics, and then on one through eps. Empty if it is zero.
@@ -23,5 +25,9 @@ struct Lines {
     size_t kinematic_points, variables;
 };
 
+// Hears of each share of the work when it is done.
+using Report = std::function<void(double)>;
+
 // For each sector, the positions of the chosen candidates.
-std::vector<std::vector<size_t>> choose_basis(const SampleField& field, const Lines& lines, std::vector<Choice> sectors);
+std::vector<std::vector<size_t>> choose_basis(const SampleField& field, const Lines& lines, std::vector<Choice> sectors,
+                                              size_t threads, const Report& report);

@@ -16,15 +16,18 @@ u32 Equations::number(const Indices& indices) {
     u32 lines = 0;
     int dots = 0, rank = 0;
     for (size_t j = 0; j < size; j++) {
-        if (indices[j] > 0) lines |= u32(1) << j, dots += indices[j] - 1;
-        else rank -= indices[j];
+        if (indices[j] > 0)
+            lines |= u32(1) << j, dots += indices[j] - 1;
+        else
+            rank -= indices[j];
     }
     auto sector = positions.find(lines);
     if (sector == positions.end()) return none;
     u64 words[most_indices / 8], hash = 0;
     std::memcpy(words, indices.data(), sizeof words);
     for (size_t k = 0; 8 * k < size; k++) hash = scatter(hash + words[k]);
-    u32 found = numbers.find_or_add(hash, u32(integrals.size()), [&](u32 k) { return integrals[k].indices == indices; });
+    u32 found =
+        numbers.find_or_add(hash, u32(integrals.size()), [&](u32 k) { return integrals[k].indices == indices; });
     if (found == integrals.size()) integrals.push_back({indices, sector->second, dots, rank});
     return found;
 }

@@ -5,37 +5,40 @@
 
 namespace {
 
-u64 dot(const SampleField& field, const u64* a, const u64* b, size_t count) {
+// For up to 4096 terms.
+u64 dot(const SampleField field, const u64* a, const u64* b, size_t count) {
     u128 total = 0;
-    for (size_t k = 0; k < count; k++) {
-        total += u128(a[k]) * b[k];
-        if (k % 1024 == 1023) total = field.reduce(total);
-    }
+    for (size_t k = 0; k < count; k++) total += u128(a[k]) * b[k];
     return field.reduce(total);
 }
 
 // p = a p + b q
-void combine(const SampleField& field, u64 a, Polynomial& p, u64 b, const Polynomial& q) {
-    p.resize(std::max(p.size(), q.size()));
-    for (size_t k = 0; k < p.size(); k++) p[k] = field.reduce(u128(a) * p[k] + (k < q.size() ? u128(b) * q[k] : 0));
+void combine(const SampleField field, u64 a, Polynomial& p, u64 b, const Polynomial& q) {
+    const size_t shared = q.size(), size = std::max(p.size(), shared);
+    p.resize(size);
+    for (size_t k = 0; k < size; k++) p[k] = field.reduce(u128(a) * p[k] + (k < shared ? u128(b) * q[k] : 0));
     while (!p.empty() && !p.back()) p.pop_back();
 }
 
-void multiply_by_root(const SampleField& field, Polynomial& p, u64 root) {
+void multiply_by_root(const SampleField field, Polynomial& p, u64 root) {
     if (p.empty()) return;
-    p.push_back(0);
-    for (size_t k = p.size(); k--;) p[k] = field.multiply_add(field.negative(root), p[k], k ? p[k - 1] : 0);
+    const u64 factor = field.negative(root);
+    u64 previous = 0;
+    for (u64& coefficient : p) previous = std::exchange(coefficient, field.multiply_add(factor, coefficient, previous));
+    p.push_back(previous);
 }
 
 }  // namespace
 
 // Keeps the two shortest pairs that fit the points so far (the algorithm of Welch and Berlekamp).
-Fraction fit_fraction(const SampleField& field, const u64* points, const u64* values, size_t count) {
+Fraction fit_fraction(const SampleField field, const u64* points, const u64* values, size_t count) {
     Fraction pair[] = {{{1}, {}}, {{}, {1}}};
-    Polynomial powers;
+    for (Fraction& fraction : pair)
+        fraction.numerator.reserve(count / 2 + 2), fraction.denominator.reserve(count / 2 + 2);
+    Polynomial powers(count / 2 + 2, 1);
     for (size_t k = 0; k < count; k++) {
-        powers.assign(k / 2 + 2, 1);
-        for (size_t n = 1; n < powers.size(); n++) powers[n] = field.multiply(powers[n / 2], n == 1 ? points[k] : powers[n - n / 2]);
+        powers[1] = points[k];
+        for (size_t n = 2; n <= (k + 1) / 2; n++) powers[n] = field.multiply(powers[n / 2], powers[n - n / 2]);
         auto value = [&](const Polynomial& p) { return dot(field, p.data(), powers.data(), p.size()); };
         u64 miss[2];
         for (int i : {0, 1}) {

@@ -12,7 +12,7 @@ struct Fraction {
 
 // The rational function with these values at random points, confirmed by one of them. It takes two more points than
 // twice the larger degree; with fewer the denominator comes back empty.
-Fraction fit_fraction(const SampleField& field, const u64* points, const u64* values, size_t count);
+Fraction fit_fraction(SampleField field, const u64* points, const u64* values, size_t count);
 
 // Polynomials whose monomials are a set that holds the divisors of each member. The point for the monomial with
 // powers n_v has the coordinates nodes[v][n_v].

@@ -8,8 +8,7 @@ namespace {
 struct WideIntegers {
     __m512i gap, gap52;  // 2^50 and 2^52 modulo the prime.
 
-    explicit WideIntegers(std::uint64_t prime)
-        : gap(_mm512_set1_epi64((1LL << 50) - prime)), gap52(gap << 2) {}
+    explicit WideIntegers(std::uint64_t prime) : gap(_mm512_set1_epi64((1LL << 50) - prime)), gap52(gap << 2) {}
     static void enter(std::uint64_t, Slot&) {}
     static void leave(std::uint64_t, Slot&) {}
 

@@ -208,7 +208,8 @@ Laporta::Selection Laporta::select(const std::vector<Row>& rows, bool generic) {
     for (size_t k = 0; k < rows.size(); k++) add(rows[k], generic ? generic_number(k, 0) : 1, none);
     for (u32 sector = u32(blocks.size()); sector--;) {
         if (!touched[sector]) continue;
-        for (; !outside.empty() && family.integrals[*outside.begin()].sector == sector; outside.erase(outside.begin())) {
+        for (; !outside.empty() && family.integrals[*outside.begin()].sector == sector;
+             outside.erase(outside.begin())) {
             const u32 integral = *outside.begin();
             if (!weight[integral]) continue;
             if (const Row* row = definition(integral)) {
@@ -229,7 +230,8 @@ Laporta::Selection Laporta::select(const std::vector<Row>& rows, bool generic) {
             }
             multiplier[block.pivot_of[c]] = value;
             for (auto [other, entry] : block.pivots[block.pivot_of[c]].rest)
-                weight[block.columns[other]] = base.multiply_add(base.prime - value, entry, weight[block.columns[other]]);
+                weight[block.columns[other]] =
+                    base.multiply_add(base.prime - value, entry, weight[block.columns[other]]);
         }
         for (size_t k = block.pivots.size(); k--;) {
             if (!multiplier[k]) continue;

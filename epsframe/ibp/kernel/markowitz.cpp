@@ -41,8 +41,10 @@ public:
                 const u32 entry = best_pivot(column, within_sectors);
                 if (entry == none) continue;
                 columns[column].shortest = rows[entries[entry].row].count;
-                if (cost(column) > promised) offer(column, cost(column));
-                else pivot(entry);
+                if (cost(column) > promised)
+                    offer(column, cost(column));
+                else
+                    pivot(entry);
             }
         }
     }
@@ -92,7 +94,7 @@ private:
         return tape.sum(products);
     }
 
-    Row take(Line& line, u32 Entry::*across) {
+    Row take(Line& line, u32 Entry::* across) {
         Row taken;
         for (u32 k : std::exchange(line.entries, {}))
             if (entries[k].value) taken.emplace_back(entries[k].*across, close(entries[k]));

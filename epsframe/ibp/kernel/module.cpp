@@ -1,6 +1,7 @@
 // The kernel as Python sees it. _kernel.pyi describes each name.
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
+#include <nanobind/stl/function.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/tuple.h>
@@ -36,7 +37,8 @@ std::vector<Equations::Sector> sectors_from(const std::vector<SectorData>& data)
     std::vector<Equations::Sector> sectors;
     for (const auto& [lines, symmetries] : data) {
         sectors.push_back({lines, {}});
-        for (const auto& [pairs, flipped, images] : symmetries) sectors.back().symmetries.push_back({pairs, flipped, images});
+        for (const auto& [pairs, flipped, images] : symmetries)
+            sectors.back().symmetries.push_back({pairs, flipped, images});
     }
     return sectors;
 }
@@ -59,7 +61,8 @@ void bind_tape(nb::module_& m) {
         for (const InstructionSet* set : instruction_sets()) names.push_back(set->name);
         return names;
     });
-    m.def("replay", [](const std::string& name, nb::bytes program, u64 prime, Array<const u64, 2> points, Array<u64, 2> values) {
+    m.def("replay", [](const std::string& name, nb::bytes program, u64 prime, Array<const u64, 2> points,
+                       Array<u64, 2> values) {
         const u32* code = static_cast<const u32*>(program.data());
         const size_t words = program.size() / sizeof(u32);
         require(words >= header_words && code[1] == points.shape(0) && code[3] == values.shape(0), "unfit program");
@@ -67,18 +70,20 @@ void bind_tape(nb::module_& m) {
         nb::gil_scoped_release unlocked;
         for (const InstructionSet* set : instruction_sets())
             if (set->name == name)
-                return replay(*set, code, words, sample_field(prime).prime, points.data(), points.shape(1), values.data());
+                return replay(*set, code, words, sample_field(prime).prime, points.data(), points.shape(1),
+                              values.data());
         throw std::invalid_argument("unknown instruction set");
     });
 }
 
 void bind_elimination(nb::module_& m) {
     nb::class_<Equations>(m, "Equations")
-        .def("__init__",
-             [](Equations* self, Tape& tape, size_t size, const std::vector<SectorData>& sectors) {
-                 new (self) Equations(tape, size, sectors_from(sectors));
-             },
-             nb::keep_alive<1, 2>())
+        .def(
+            "__init__",
+            [](Equations* self, Tape& tape, size_t size, const std::vector<SectorData>& sectors) {
+                new (self) Equations(tape, size, sectors_from(sectors));
+            },
+            nb::keep_alive<1, 2>())
         .def("number",
              [](Equations& self, const std::vector<std::int8_t>& list) -> nb::object {
                  require(list.size() == self.size, "wrong number of indices");
@@ -95,7 +100,8 @@ void bind_elimination(nb::module_& m) {
         .def("shell",
              [](Equations& self, u32 sector, int dots, int rank) {
                  std::vector<u32> found = self.shell(sector, dots, rank);
-                 found.erase(std::remove_if(found.begin(), found.end(), [&](u32 i) { return self.descent(i, true); }), found.end());
+                 found.erase(std::remove_if(found.begin(), found.end(), [&](u32 i) { return self.descent(i, true); }),
+                             found.end());
                  std::sort(found.begin(), found.end(), [&](u32 a, u32 b) { return self.simpler(a, b); });
                  return found;
              })
@@ -122,7 +128,8 @@ void bind_interpolation(nb::module_& m) {
         require(points.shape(0) == values.shape(1), "unequal numbers of points");
         std::vector<std::pair<Polynomial, Polynomial>> found;
         for (size_t row = 0; row < values.shape(0); row++) {
-            Fraction f = fit_fraction(sample_field(prime), points.data(), values.data() + row * points.size(), points.size());
+            Fraction f =
+                fit_fraction(sample_field(prime), points.data(), values.data() + row * points.size(), points.size());
             found.emplace_back(std::move(f.numerator), std::move(f.denominator));
         }
         return found;
@@ -138,27 +145,29 @@ void bind_interpolation(nb::module_& m) {
                 require(size_t(powers.data()[k]) < self.length(k % self.variables()), "a power has no node");
             self.interpolate(powers.data(), powers.shape(0), values.data(), values.shape(0));
         });
-    m.def("choose_basis",
-          [](u64 prime, const std::vector<u64>& points, size_t kinematic_points, size_t variables,
-             Array<const u64, 2> values, const std::vector<ChoiceData>& data) {
-              require(points.size() == values.shape(1), "unequal numbers of points");
-              std::vector<Choice> sectors;
-              size_t width = 0;
-              auto samples = [&](const Row& row) {
-                  std::vector<Samples> dense(width);
-                  for (auto [column, k] : row)
-                      dense.at(column).assign(values.data() + k * points.size(), values.data() + (k + 1) * points.size());
-                  return dense;
-              };
-              for (const auto& [candidates, size, fixed] : data) {
-                  width += size;
-                  sectors.push_back({{}, size, fixed});
-                  for (const auto& [integral, derivative] : candidates)
-                      sectors.back().candidates.push_back({samples(integral), samples(derivative)});
-              }
-              return choose_basis(sample_field(prime), {points, kinematic_points, variables}, std::move(sectors));
-          },
-          Unlocked());
+    m.def(
+        "choose_basis",
+        [](u64 prime, const std::vector<u64>& points, size_t kinematic_points, size_t variables,
+           Array<const u64, 2> values, const std::vector<ChoiceData>& data, size_t threads, const Report& report) {
+            require(points.size() == values.shape(1), "unequal numbers of points");
+            std::vector<Choice> sectors;
+            size_t width = 0;
+            auto samples = [&](const Row& row) {
+                std::vector<Samples> dense(width);
+                for (auto [column, k] : row)
+                    dense.at(column).assign(values.data() + k * points.size(), values.data() + (k + 1) * points.size());
+                return dense;
+            };
+            for (const auto& [candidates, size, fixed] : data) {
+                width += size;
+                sectors.push_back({{}, size, fixed});
+                for (const auto& [integral, derivative] : candidates)
+                    sectors.back().candidates.push_back({samples(integral), samples(derivative)});
+            }
+            return choose_basis(sample_field(prime), {points, kinematic_points, variables}, std::move(sectors), threads,
+                                report);
+        },
+        Unlocked());
 }
 
 }  // namespace

@@ -25,7 +25,8 @@ Tape::Tape(const std::vector<u64>& point) : variables(u32(point.size())) {
 }
 
 std::pair<Node, bool> Tape::enter(u64 value, Kind kind, size_t count) {
-    Node node = by_value.find_or_add(scatter(value), Node(nodes.size()), [&](Node n) { return nodes[n].value == value; });
+    Node node =
+        by_value.find_or_add(scatter(value), Node(nodes.size()), [&](Node n) { return nodes[n].value == value; });
     if (node < nodes.size()) return {node, false};
     if (std::abs(numerator(value)) <= largest_numerator) kind = constant, count = 0;
     nodes.push_back({value, operands.size(), std::uint16_t(count), kind});
@@ -89,8 +90,10 @@ std::vector<u32> Tape::program(const std::vector<Node>& outputs) const {
         const Record& record = nodes[node];
         for (size_t k = record.first; k < record.first + record.count; k++) uses[operands[k]]++;
         if (record.kind == constant) code.push_back(u32(numerator(record.value)));
-        if (record.count) steps.push_back(node);
-        else uses[node]++, slot[node] = record.kind == constant ? slots++ : node - variable(0);
+        if (record.count)
+            steps.push_back(node);
+        else
+            uses[node]++, slot[node] = record.kind == constant ? slots++ : node - variable(0);
     }
     code[1] = variables, code[2] = slots - variables, code[3] = u32(outputs.size());
     const size_t results = code.size();
@@ -99,8 +102,10 @@ std::vector<u32> Tape::program(const std::vector<Node>& outputs) const {
         const Record& leader = nodes[steps[first]];
         for (last = first + 1; leader.kind == reciprocal && last < steps.size(); last++)
             if (stage[steps[last]] != stage[steps[first]]) break;
-        if (leader.kind == reciprocal) code.insert(code.end(), {0, u32(last - first)});
-        else code.push_back(leader.count / 2);
+        if (leader.kind == reciprocal)
+            code.insert(code.end(), {0, u32(last - first)});
+        else
+            code.push_back(leader.count / 2);
         for (size_t i = first; i < last; i++) {
             if (spare.empty()) spare.push_back(slots++);
             code.push_back(slot[steps[i]] = spare.back());
