@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import itertools
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from flint import fmpq
 
-from epsframe.algebra.linear import Echelon, Probe, Vector, coefficient_vectors, combination, plain
-from epsframe.algebra.reduction import Form, Reduction, by_new_functions, differential, form_size, minus
-from epsframe.algebra.ring import Element, Function, Monomial, Ring
+from epsframe.algebra.linear import Echelon, Probe, coefficient_vectors, plain
+from epsframe.algebra.reduction import Form, Reduction, by_new_functions, differential, form_size, minus, scalings
+from epsframe.algebra.ring import Element, Monomial, Ring
 
 
 class Integrator:
@@ -82,10 +82,10 @@ class Integrator:
 
     def _candidates(self, form: Form) -> Iterator[Monomial]:
         """The products of new functions that scale like a term of the form, when the periods are rescaled."""
-        scalings = _scalings(self.ring.functions)
+        symmetries = scalings(self.ring.functions)
 
         def weight(monomial: Monomial) -> tuple[fmpq, ...]:
-            return tuple(sum(scaling.get(f, 0) * power for f, power in monomial) for scaling in scalings)
+            return tuple(sum(scaling.get(f, 0) * power for f, power in monomial) for scaling in symmetries)
 
         wanted = {weight(monomial) for entry in form for monomial in entry.terms}
         degree = max(sum(power for _, power in new) for entry in form for new in by_new_functions(entry))
@@ -94,15 +94,6 @@ class Integrator:
                 monomial = tuple((f, len(list(copies))) for f, copies in itertools.groupby(factors))
                 if weight(monomial) in wanted:
                     yield monomial
-
-
-def _scalings(functions: Sequence[Function]) -> list[Vector]:
-    """A basis of the weights under which every function's derivatives are homogeneous."""
-    terms = ((f, monomial) for f in functions for rule in f.derivatives.values() for monomial in rule.terms)
-    equations = Echelon({f: fmpq(1)} for f in functions if f.kind == "root")
-    for function, monomial in terms:
-        equations.add(combination({0: fmpq(1), 1: fmpq(-1)}, [dict(monomial), {function: 1}]))
-    return equations.kernel(functions)
 
 
 def _algebraic_part(entry: Element, new: Monomial) -> Element:

@@ -8,12 +8,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from epsframe.algebra.linear import Echelon
+from flint import fmpq
+
+from epsframe.algebra.linear import Echelon, Vector, combination, sparse
 from epsframe.algebra.rational import RationalFunction
 from epsframe.algebra.ring import Element, Function, Monomial, Ring
 
 # The components of a one-form, in the order of the ring's variables.
 Form = Sequence[Element]
+
+_HIGHEST_DEGREE = 4
 
 
 def differential(ring: Ring, element: Element) -> list[Element]:
@@ -37,6 +41,21 @@ def by_new_functions(element: Element) -> dict[Monomial, Element]:
     return {new: Element(element.field, terms) for new, terms in parts.items()}
 
 
+def scalings(functions: Sequence[Function]) -> list[Vector]:
+    """A basis of the weights under which every function's derivatives are homogeneous."""
+    terms = ((f, monomial) for f in functions for rule in f.derivatives.values() for monomial in rule.terms)
+    equations = Echelon({f: fmpq(1)} for f in functions if f.kind == "root")
+    for function, monomial in terms:
+        equations.add(combination({0: fmpq(1), 1: fmpq(-1)}, [dict(monomial), {function: 1}]))
+    return equations.kernel(functions)
+
+
+def _diagonal_periods(ring: Ring) -> set[Function]:
+    """The periods that can be rescaled independently of those before them."""
+    symmetries, span = scalings([f for f in ring.functions if f.kind != "integral"]), Echelon()
+    return {f for f in ring.of_kind("period") if span.add(sparse(scaling.get(f, 0) for scaling in symmetries))}
+
+
 class Reduction:
     """The reduction along one direction, given by its component in each variable."""
 
@@ -45,6 +64,7 @@ class Reduction:
         self._orders = dict.fromkeys(ring.of_kind("period"), 0)
         self._raised: dict[Function, Element] = {}
         self._images: dict[Monomial, tuple[dict[Monomial, int], list[Monomial], Echelon]] = {}
+        self._inverted = _diagonal_periods(ring)
         queue = list(self._orders)
         for function in queue:
             for other in self._along(ring(function)).functions():
@@ -104,7 +124,7 @@ class Reduction:
                 for function, raised in self._raised.items():
                     for monomial in raised.terms:
                         for source in (self.ring(function) * Element.of(one, target) / Element.of(one, monomial)).terms:
-                            if source not in images and all(k > 0 or f.kind == "period" for f, k in source):
+                            if source not in images and self._may_try(source):
                                 images[source] = self._raise(source)
                                 found += [m for m in images[source].terms if m not in found]
             targets = {m: k for k, m in enumerate(sorted(found, key=self._highest_first, reverse=True))}
@@ -115,6 +135,11 @@ class Reduction:
             )
             self._images.update(dict.fromkeys(found, (targets, sources, Echelon(graph))))
         return self._images[start]
+
+    def _may_try(self, monomial: Monomial) -> bool:
+        """Only the periods on the diagonal of W_ss are ever inverted, and the others occur to a bounded power."""
+        others = [power for f, power in monomial if f.kind == "period" and f not in self._inverted]
+        return sum(others) <= _HIGHEST_DEGREE and all(power > 0 or f in self._inverted for f, power in monomial)
 
     def _highest_first(self, monomial: Monomial) -> list[tuple[int, int, int]]:
         return sorted(((self._orders.get(f, 0), f.position, power) for f, power in monomial), reverse=True)

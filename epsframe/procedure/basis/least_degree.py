@@ -117,7 +117,8 @@ class _Search:
             return possible
 
         for power in range(degree, 0, -1):
-            columns = sorted({j for solution in solutions for _, j, n in solution if n == power})
+            # Higher columns go first: a row's lower columns also hold what its shifts by subsectors put there.
+            columns = sorted({j for solution in solutions for _, j, n in solution if n == power}, reverse=True)
             columns = [column for column in columns if not confine(column, power, Echelon())]
             while columns := [column for column in columns if not confine(column, power, span)]:
                 column = min(columns, key=lambda j: len(Echelon(span.reduce(part(s, j, power)) for s in solutions)))

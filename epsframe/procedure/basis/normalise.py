@@ -5,7 +5,6 @@ With each derivative divided by eps, the goal is that the connection over eps is
 
 from __future__ import annotations
 
-import itertools
 import random
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -21,6 +20,7 @@ from epsframe.procedure.basis.frame import pure_part
 from epsframe.procedure.basis.least_degree import least_degree
 from epsframe.procedure.basis.lee import Commutant, Sparse, cells, free_of_eps, from_cells, inverse, product
 from epsframe.procedure.basis.slices import Rational, Slice
+from epsframe.procedure.basis.summands import summands
 
 _CHAIN_SAMPLES = 8
 
@@ -140,24 +140,28 @@ def _solve(
     pure = [sample.entries for sample in samples if is_pure(sample)]
     found = free_of_eps(field, pure, sectors, [chain.kind for chain in chains], dice.randrange(5, 50))
     long = [c for sector in sectors for c in sector if chains[c].length > 1]
+    if not long:
+        return found.rotation
+    split, parts = summands(field, found.commutant, len(chains), dice)
+    unsplit = inverse(field, split, range(len(chains)))
+    commutant = replace(found.commutant, basis=[product(product(split, m), unsplit) for m in found.commutant.basis])
     failure = None
     for incoming_first in (False, True):
-        state = _Couplings(field, [sample for sample in samples if not is_pure(sample)], len(chains), found.commutant)
-        state.rotate(found.rotation, found.inverse)
+        state = _Couplings(field, [sample for sample in samples if not is_pure(sample)], len(chains), commutant)
+        state.rotate(product(split, found.rotation), product(found.inverse, unsplit))
         try:
-            for c, incoming in itertools.product(long, (incoming_first, not incoming_first)):
-                state.lower_degree(c, incoming, False, dice)
+            for c in long:
+                state.lower_degree(c, incoming_first, False, dice)
+                state.lower_degree(c, not incoming_first, False, dice)
+                for part in (part for part in parts if all(chains[d].length == 1 for d in part)):
+                    state.share_factor(c, part)
             for c in long:
                 state.lower_degree(c, False, True, dice)
             state.check()
         except SectorError as error:
             failure = failure or error
-            continue
-        ties = [cell for matrix in pure for cell in cells(matrix)]
-        for part in components(len(chains), [*ties, *((d, c) for c, d in ties)]):
-            if all(chains[c].length == 1 for c in part):
-                state.share_factor(part)
-        return state.rotation
+        else:
+            return state.rotation
     assert failure
     raise failure
 
@@ -200,17 +204,23 @@ class _Couplings:
                 if degree_in_u(self.field(value)) is None:
                     raise SectorError("no constant matrix makes its equations polynomials in eps", (c,))
 
-    def share_factor(self, part: Sequence[int]) -> None:
-        """Rows of the third kind that no subsector ties down, as on a maximal cut, got a factor that is the chain's."""
-        field, u = self.field, self.field.symbol(EPS).inverse()
+    def share_factor(self, chain: int, part: Sequence[int]) -> None:
+        """Balance the couplings between a chain and rows of the third kind that no subsector ties down.
+
+        The first search has then moved a factor such as 1 + 2 eps from the chain's side to theirs.
+        """
+        field = self.field
         entries = [(cell, field(value)) for sample in self.samples for cell, value in cells(sample.entries).items()]
-        values = [value for (c, d), value in entries if c in part and d not in part]
-        others = [value for (c, d), value in entries if d in part and c not in part]
-        outgoing, incoming = (max((degree_in_u(v) or 0 for v in side), default=0) for side in (values, others))
-        if outgoing < incoming + 2:
+        theirs = [value for (c, d), value in entries if c in part and d == chain]
+        own = [value for (c, d), value in entries if c == chain and d in part]
+        high, low = (max((degree_in_u(value) or 0 for value in side), default=0) for side in (theirs, own))
+        if not own or high < low + 2:
             return
-        common = reduce(lambda a, b: a.gcd(b), (value.num for value in values))
-        linear = [q * u for q, _ in field(common).factor()[1] if q.degree(EPS) == 1 and q.at({EPS: 0})]
-        if linear:
-            undo: Sparse = {c: {c: linear[0] if c in part else field.one} for c in self.nodes}
-            self.rotate(inverse(field, undo, self.nodes), undo)
+        common = field(reduce(lambda a, b: a.gcd(b), (value.num for value in theirs)))
+        roots = [-q.at({EPS: 0}) / q.derivative(EPS) for q, _ in common.factor()[1] if q.degree(EPS) == 1]
+        if numbers := [root.number() for root in roots if root and root.is_number()]:
+            undo: Sparse = {c: {c: 1 - min(numbers) / field.symbol(EPS) if c in part else 1} for c in self.nodes}
+            rotation = inverse(field, undo, self.nodes)
+            self.rotate(rotation, undo)
+            basis = [product(product(rotation, member), undo) for member in self.commutant.basis]
+            self.commutant = replace(self.commutant, basis=basis)
