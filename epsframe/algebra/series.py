@@ -11,7 +11,7 @@ from flint import fmpq
 
 from epsframe.algebra.printing import sum_text
 from epsframe.algebra.rational import EPS, Field, Polynomial, RationalFunction, field_of
-from epsframe.algebra.ring import Element, Operand
+from epsframe.algebra.ring import Element, Monomial, Operand
 
 # Symbols that no input can hold: the series variable, the logarithm of the local coordinate, and an unknown exponent.
 LOCAL_SYMBOLS = T, LOG, EXPONENT = "#t", "#log", "#rho"
@@ -152,14 +152,22 @@ class Series:
         """The coefficient of t^power log(u)^logs."""
         if power >= self.precision:
             raise TruncationError(f"{self} is too short")
-        zero = self.value * 0
-        return self.truncated(power + 1).value.coefficients(T).get(power, zero).coefficients(LOG).get(logs, zero)
+        terms = self.truncated(power + 1).terms()
+        return next((coefficient for n, k, coefficient in terms if (n, k) == (power, logs)), self.value * 0)
 
     def terms(self) -> Iterator[tuple[int, int, Element]]:
         """The power of t, the power of log(u) and the coefficient of each known term, the largest term first."""
-        for power, part in sorted(self.value.coefficients(T).items()):
-            for logs, coefficient in sorted(part.coefficients(LOG).items(), reverse=True):
-                yield power, logs, coefficient
+        field, k = self.chart.field, self.chart.field.index(T)  # LOG is the next symbol.
+        parts: dict[tuple[int, int], dict[Monomial, RationalFunction]] = {}
+        for monomial, coefficient in self.value.terms.items():
+            pole, den = int(coefficient.den.degrees()[k]), coefficient.den.subs({T: 1})
+            pieces: dict[tuple[int, int], dict[tuple[int, ...], fmpq]] = {}
+            for powers, number in coefficient.num.terms():
+                piece = pieces.setdefault((int(powers[k]) - pole, -int(powers[k + 1])), {})
+                piece[(*powers[:k], 0, 0, *powers[k + 2 :])] = number
+            for key, piece in pieces.items():
+                parts.setdefault(key, {})[monomial] = field.fraction(field.context.from_dict(piece), den)
+        return ((power, -logs, Element(field, parts[power, logs])) for power, logs in sorted(parts))
 
     def leading(self) -> tuple[int, Element]:
         """The lowest power of t and its coefficient, which must be free of logarithms."""

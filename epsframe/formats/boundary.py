@@ -14,6 +14,7 @@ from epsframe.numerics.points import Exact
 
 _FORMAT = "1"
 _KEYS = ("format", "point", "masters", "digits")
+_OUTPUT_KEYS = ("conventions", "functions", "curves", "transformation", "forms")  # An evaluation's JSON is a boundary.
 _LARGEST_FILE = 20_000_000
 _WHOLE = re.compile(r"[-+]?\d{1,6}", re.ASCII)
 Key = TypeVar("Key", str, int)
@@ -67,7 +68,7 @@ def read_boundary(path: PathLike) -> Boundary:
     root = load(read_text(path, _LARGEST_FILE), str(path))
     keys = _mapping(root, "the keys point and masters", _name)
     for key, node in keys.items():
-        if key not in _KEYS:
+        if key not in _KEYS + _OUTPUT_KEYS:
             raise node.fault(f"unknown key {excerpt(key)}; {suggestion(key, _KEYS)}")
     if missing := [key for key in ("point", "masters") if key not in keys]:
         raise InputError(f"{path}: the key {missing[0]} is missing")

@@ -127,6 +127,7 @@ def expansion_data(expansion: Expansion) -> dict[str, Any]:
     return {
         "format": 1,
         "around": str(expansion.chart),
+        "point": {name: str(value) for name, value in expansion.fixed.items()},
         "conventions": list(expansion.conventions),
         "functions": texts(expansion.functions),
         "forms": texts(expansion.forms),
@@ -144,7 +145,7 @@ def expansion_data(expansion: Expansion) -> dict[str, Any]:
 def expansion_text(expansion: Expansion) -> str:
     data = expansion_data(expansion)
     lines = [
-        f"Around {expansion.chart}",
+        f"Around {expansion.chart}" + (f", at {point_text(expansion.fixed)}" if expansion.fixed else ""),
         *_section("Branches and constants", (("", sentence) for sentence in expansion.conventions)),
         *_section("Functions", data["functions"].items()),
         *_section(f"One-forms, as coefficients of d{expansion.chart.variable}", data["forms"].items()),

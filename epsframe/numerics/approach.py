@@ -13,41 +13,40 @@ from epsframe.numerics.assignment import Assignment, divisors, rules
 from epsframe.numerics.constants import Constants
 from epsframe.numerics.enclosure import Accuracy, disc
 from epsframe.numerics.local import Germs, NoSeries
-from epsframe.numerics.path import Flow
-from epsframe.numerics.points import Exact, Line, Point, Sides, point_text
+from epsframe.numerics.path import Flow, side_of
+from epsframe.numerics.points import Exact, Line, Point, Sides, point_text, rational_values
 from epsframe.numerics.regular import from_regular_point
 from epsframe.numerics.tails import Tails, TooFar
 
 
 class Approach:
-    """The straight way between the singular point of some constants and a point, at real values of the other symbols.
+    """The straight way between the singular point of some constants and a point, at fixed values of the other symbols.
 
     `limits` gives the values of the constants' coefficients, and `specialised` those of the series from `germs`.
     """
 
     def __init__(self, ring: Ring, constants: Constants, point: Point, sides: Sides, accuracy: Accuracy) -> None:
         chart, self.point, self.accuracy = constants.chart, point, accuracy
-        self.numbers = {name: value.real for name, value in point.items() if name != chart.variable}
+        symbols = {*ring.variables, *ring.parameters} - {chart.variable}
+        self.numbers = {name: value for name, value in rational_values(point).items() if name in symbols}
         for divisor in divisors(rules(constants.functions, [chart.variable])):
-            if not chart.fraction(divisor)[0].leading()[1].rational().at(self.numbers):
+            if not Line(point).exact(chart.fraction(divisor)[0].leading()[1].rational()):
                 raise NoSeries(f"{divisor} = 0 meets {chart} at these values of the other variables")
-        self.constants, counterparts = constants.specialised(self.numbers)
+        self.constants, special = constants.specialised(self.numbers)
         limits, used = constants.limits, constants.used
         others = {name: sign for name, sign in sides.items() if name != chart.variable}
         values, anchor = from_regular_point(limits.ring, used, limits.formulas, point, Flow(used, others, accuracy))
         self.limits = Assignment(Line(point).value, values)
-        self.specialised = Assignment(lambda c: acb(c.number()), {counterparts[f]: v for f, v in values.items()})
+        self.specialised = special.renamed(self.limits)
         self.notes = [
             f"{f.name} is {int(f.kind == 'period')} at {point_text({v: anchor[v] for v in limits.ring.variables})}, "
             "and is continued straight from there."
             for f in constants.free
         ]
-        where = self.constants.chart.point
-        self._centre = Exact(fmpq(0) if where is None else where.number())
+        self._centre = Line(point).exact(chart.point or ring.field.zero)
         self._offset = point[chart.variable] - self._centre or Exact(fmpq(1))
         distance = ring.field.symbol(chart.variable) - (chart.point or 0)
-        rises = (sign * Line(point).value(distance.derivative(name)).real for name, sign in sides.items())
-        self._below = next(rise for rise in rises if not rise.is_zero()) < 0
+        self._below = side_of(Line(point, {chart.variable: Exact(fmpq(1))}), distance.numerator, acb(0), sides) < 0
 
     def _stop(self, halvings: int) -> Point:
         """The point at which u has been halved so often."""
@@ -82,7 +81,13 @@ class Approach:
                 errors = tails.bounds(t, log, outer)
                 sizes = {f: max((abs(part).upper() for part in tails.parts(f, t, log)), default=1) for f in errors}
                 if all(errors[function] < size * self.accuracy.tolerance for function, size in sizes.items()):
-                    real = all(z.imag.is_zero() for z in (t, log if has_logs else t, *tails.limits.values.values()))
+                    numbers = (
+                        t,
+                        log if has_logs else t,
+                        *tails.limits.values.values(),
+                        *map(Exact.ball, point.values()),
+                    )
+                    real = all(number.imag.is_zero() for number in numbers)
                     return point, {function: disc(error, real) for function, error in errors.items()}
         return None
 

@@ -9,6 +9,19 @@ from epsframe.algebra.rational import Number, RationalFunction
 from epsframe.algebra.ring import Element, Function, Monomial, Ring
 
 Value = TypeVar("Value", bound=Any)
+Key = TypeVar("Key")
+
+
+def by_identity(compute: Callable[[Key], Value]) -> Callable[[Key], Value]:
+    """`compute` with a cache that never looks into its argument."""
+    known: dict[int, tuple[Key, Value]] = {}
+
+    def cached(key: Key) -> Value:
+        if id(key) not in known:
+            known[id(key)] = key, compute(key)
+        return known[id(key)][1]
+
+    return cached
 
 
 class Assignment(Generic[Value]):
@@ -54,15 +67,32 @@ def substitution(ring: Ring, images: Mapping[Function, Element]) -> Assignment[E
     return Assignment(Element.of, {**{function: ring(function) for function in ring.functions}, **images})
 
 
-def specialisation(ring: Ring, numbers: Mapping[str, Number]) -> tuple[Assignment[Element], dict[Function, Function]]:
-    """Some symbols set to numbers, also under the roots, and each function's counterpart after that."""
-    change = Assignment(lambda coefficient: Element.of(coefficient.at(numbers)), {})
-    counterparts = {}
-    for function in ring.functions:
-        square = None if function.square is None else change(function.square)
-        counterparts[function] = Function(function.name, function.kind, function.position, square)
-        change.values[function] = ring(counterparts[function])
-    return change, counterparts
+class Specialisation:
+    """Some symbols set to numbers, also under the roots. `ring` holds the `counterparts` of the functions.
+
+    It lacks those symbols unless `keep` is set. Its roots may have become rational, so it can have divisors of zero.
+    """
+
+    def __init__(self, source: Ring, numbers: Mapping[str, Number], keep: bool = False) -> None:
+        variables, parameters = (
+            [s for s in names if keep or s not in numbers] for names in (source.variables, source.parameters)
+        )
+        ring = self.ring = Ring(variables, parameters)
+        self.counterparts = {function: ring.adjoin(function.name, function.kind) for function in source.functions}
+        images = {function: ring(counterpart) for function, counterpart in self.counterparts.items()}
+        self.change = Assignment(lambda coefficient: ring(coefficient.at(numbers)), images)
+        for function, counterpart in self.counterparts.items():
+            counterpart.square = None if function.square is None else self.change(function.square)
+        for function, counterpart in self.counterparts.items():
+            counterpart.derivatives.update(
+                {v: self.change(rule) for v, rule in function.derivatives.items() if v not in numbers}
+            )
+
+    def renamed(self, values: Assignment[Value]) -> Assignment[Value]:
+        """The same values for the counterparts."""
+        return values.with_values(
+            {new: values.values[old] for old, new in self.counterparts.items() if old in values.values}
+        )
 
 
 def rules(functions: Iterable[Function], variables: Sequence[str]) -> list[Element]:

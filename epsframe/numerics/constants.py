@@ -19,7 +19,7 @@ from epsframe.algebra.rational import Number, RationalFunction
 from epsframe.algebra.ring import Element, Function, Ring
 from epsframe.algebra.series import Chart, Series, TruncationError
 from epsframe.geometry.frobenius import simplest_first, zero_of
-from epsframe.numerics.assignment import closure, coupled_groups, divisors, rules, specialisation, substitution
+from epsframe.numerics.assignment import Specialisation, closure, coupled_groups, divisors, rules, substitution
 from epsframe.numerics.limits import Limits
 from epsframe.numerics.local import Chain, Germs, NoSeries, Ramified
 
@@ -59,12 +59,14 @@ class Constants:
     def coefficient(self, function: Function, power: int, leading: bool) -> Element:
         return self.coefficients.get((function, power), self.limits.ring.zero)
 
-    def specialised(self, numbers: Mapping[str, Number]) -> tuple[Constants, dict[Function, Function]]:
-        """The other symbols set to numbers, and the counterparts of the limits' functions after that."""
-        change, counterparts = specialisation(self.limits.ring, numbers)
+    def specialised(self, numbers: Mapping[str, Number]) -> tuple[Constants, Specialisation]:
+        """The other symbols set to numbers, and what that does to the limits."""
+        special = Specialisation(
+            Ring(self.limits.ring.variables, self.limits.ring.parameters, self.used), numbers, True
+        )
         chart = replace(self.chart, point=self.chart.point and self.chart.point.at(numbers))
-        coefficients = {key: change(value) for key, value in self.coefficients.items()}
-        return replace(self, chart=chart, coefficients=coefficients), counterparts
+        coefficients = {key: special.change(value) for key, value in self.coefficients.items()}
+        return replace(self, chart=chart, coefficients=coefficients), special
 
     def germs(self, length: int, numbers: Mapping[str, Number] | None = None) -> Germs:
         """The series, from expansions with at least `length` terms. Cancellations may leave fewer."""

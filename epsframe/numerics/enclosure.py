@@ -63,7 +63,7 @@ class Enclosure:
 
     def __init__(self, polynomial: acb_poly, accuracy: Accuracy) -> None:
         if len(polynomial) > (length := accuracy.length):
-            polynomial = polynomial.truncate(length) + _spread(polynomial.right_shift(length))
+            polynomial = polynomial.truncate(length) + _spread(polynomial.right_shift(length)) * arb(0, 1)
         self.polynomial, self.accuracy = polynomial, accuracy
 
     @staticmethod

@@ -3,28 +3,39 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 
-from flint import acb
+from flint import acb, fmpq
 
-from epsframe.algebra.rational import Number, RationalFunction
 from epsframe.algebra.ring import Element
 from epsframe.algebra.series import LOG, Series, TruncationError
 from epsframe.alphabet.forms import one_forms
 from epsframe.errors import InputError
 from epsframe.geometry.frobenius import invert_nome
 from epsframe.numerics.approach import Approach
-from epsframe.numerics.assignment import Assignment, divisors, rules
+from epsframe.numerics.assignment import Assignment, Specialisation, divisors, rules
 from epsframe.numerics.boundary import Boundary
 from epsframe.numerics.constants import Constants, constants_at
 from epsframe.numerics.elliptic import Cusp, with_ratios
 from epsframe.numerics.enclosure import Accuracy
-from epsframe.numerics.functions import Branch, describe_constants, read_place
+from epsframe.numerics.functions import Branch, Place, describe_constants, read_place
 from epsframe.numerics.local import NoSeries
 from epsframe.numerics.matching import BallSeries, Matching
-from epsframe.numerics.points import point_text, read_point, read_sides, sides_text
+from epsframe.numerics.path import side_of
+from epsframe.numerics.points import (
+    Exact,
+    Line,
+    Point,
+    Sides,
+    check_names,
+    point_text,
+    rational_values,
+    read_point,
+    read_sides,
+    sides_text,
+)
 from epsframe.numerics.precision import to_digits
 from epsframe.numerics.regular import simple_point
 from epsframe.numerics.values import boundary_path, check_order
@@ -36,8 +47,8 @@ _SPARE_TERMS = (1, 4, 8, 16, 32)  # For those that cancel.
 class _Expander:
     """Takes elements to series with `order` powers of u from their first."""
 
-    def __init__(self, constants: Constants, order: int, numbers: Mapping[str, Number] | None = None) -> None:
-        self.constants, self.length, self.numbers = constants, order * constants.chart.ramification, numbers
+    def __init__(self, constants: Constants, order: int) -> None:
+        self.constants, self.length = constants, order * constants.chart.ramification
         self._series: dict[int, Assignment[Series]] = {}
 
     def __call__(self, element: Element) -> Series:
@@ -45,7 +56,7 @@ class _Expander:
             with suppress(TruncationError):
                 if spare not in self._series:
                     length = self.length + spare * self.constants.chart.ramification
-                    self._series[spare] = self.constants.germs(length, self.numbers).series
+                    self._series[spare] = self.constants.germs(length).series
                 series = self._series[spare](element)
                 vanishes = not series and spare > 4 and series.precision >= self.length
                 if series.precision >= series.valuation + self.length or vanishes:
@@ -69,14 +80,20 @@ class NomeExpansion:
 class Expansion:
     """Exact series in `chart`, whose coefficients depend on the other variables. Each is computed when it is asked for.
 
+    `fixed` holds the other symbols that were set to numbers.
     `masters`, where there was a boundary, holds for each master and each power of eps a series with ball coefficients.
     """
 
-    def __init__(self, result: Result, order: int, around: Mapping[str, object] | None) -> None:
-        self.result, self.order, self.digits = result, order, 16
-        ring, self._ratios = with_ratios(result.ring)
-        place = read_place(ring, around) if around else _default_place(result)
-        self.constants = constants_at(ring, ring.functions, *place)
+    def __init__(self, result: Result, order: int, place: Place, fixed: Point) -> None:
+        self.result, self.order, self.fixed, self.digits = result, order, fixed, 16
+        if len(numbers := rational_values(fixed)) < len(fixed):
+            raise InputError("series need real values of the other variables")
+        variable, point = place
+        with _regular_for(fixed):
+            self._special = Specialisation(result.ring, numbers)
+            self._place = variable, None if point is None else self._special.ring.field(point.at(numbers))
+        ring, self._ratios = with_ratios(self._special.ring)
+        self.constants = constants_at(ring, ring.functions, *self._place)
         self.chart = self.constants.chart
         self.conventions = describe_constants(self.constants, ring.functions[len(result.ring.functions) :])
         self.conventions += [
@@ -88,18 +105,24 @@ class Expansion:
         self.masters: dict[str, dict[int, BallSeries]] = {}
         self._series = _Expander(self.constants, order)
 
+    def series(self, element: Element) -> Series:
+        """Of any element of the result's ring."""
+        with _regular_for(self.fixed):
+            element = self._special.change(element)
+        return self._series(element)
+
     @cached_property
     def functions(self) -> dict[str, Series]:
-        return {function.name: self._series(self.result.ring(function)) for function in self.result.ring.functions}
+        return {function.name: self.series(self.result.ring(function)) for function in self.result.ring.functions}
 
     @cached_property
     def forms(self) -> dict[str, Series]:
         """Each one-form's coefficient of the differential of the chart's variable."""
-        return {form.name: self._series(form.components[self.chart.variable]) for form in one_forms(self.result)}
+        return {form.name: self.series(form.components[self.chart.variable]) for form in one_forms(self.result)}
 
     @cached_property
     def transformation(self) -> dict[tuple[int, int], Series]:
-        return {(i, j): self._series(entry) for i, j, entry in self.result.transformation.entries()}
+        return {(i, j): self.series(entry) for i, j, entry in self.result.transformation.entries()}
 
     @cached_property
     def nomes(self) -> dict[str, NomeExpansion]:
@@ -109,7 +132,7 @@ class Expansion:
 
     def _in_nome(self, cusp: Cusp) -> NomeExpansion:
         chart, curve, ratio = self.chart, cusp.curve, cusp.ratio.ratio
-        log_nome = (self._series(self.result.ring(ratio)) - self.constants.coefficients[ratio, 0]) / cusp.residue
+        log_nome = (self._series(self._special.ring(ratio)) - self.constants.coefficients[ratio, 0]) / cusp.residue
         t, log = invert_nome(log_nome)
         name = t.chart.name
         text = f"{name} = {chart.exact(chart.t**chart.ramification)} + ... is exp(w1/w0)"
@@ -127,8 +150,51 @@ class Expansion:
             {name: (series * per_log_nome).compose(t, log) for name, series in self.forms.items()},
         )
 
+    def _side(self, point: Point, sides: Sides) -> int:
+        """The sign of the variable's imaginary part, beside the singular point, that the prescription amounts to."""
+        variable, place = self._place
+        if place is not None:
+            line = Line({**point, variable: Line(point).exact(place)}, {variable: Exact(fmpq(1))})
+            entries = (entry for _, _, entry in self.result.epsform[variable].entries())
+            if divisor := line.vanishing(divisors(entries)):
+                return side_of(line, divisor, acb(0), sides) or sides[variable]
+        return sides[variable]
 
-def _default_place(result: Result) -> tuple[str, RationalFunction | None]:
+    def match(self, boundary: Boundary, path: Sequence[Point], sides: Sides, digits: int) -> None:
+        """Fill in `masters`. The path leads from the boundary to a point with the fixed values."""
+        result, special, chart = self.result, self._special, self.chart
+        constants = constants_at(special.ring, special.ring.functions, *self._place)
+        side = {chart.variable: self._side(path[-1], sides)}
+
+        def compute(accuracy: Accuracy) -> dict[str, dict[int, BallSeries]]:
+            way = Approach(special.ring, constants, path[-1], side, accuracy)
+            matching = Matching(result, special, way, boundary.series(result.initial.masters), path, sides)
+            values, series = matching.values(), _Expander(matching.constants, self.order)
+            return {
+                name: {power: BallSeries.of(series(element), values) for power, element in master.items()}
+                for name, master in zip(result.initial.masters, matching.masters())
+            }
+
+        def balls(masters: dict[str, dict[int, BallSeries]]) -> Iterator[acb]:
+            return (term for master in masters.values() for series in master.values() for _, _, term in series.terms)
+
+        self.digits, self.masters = digits, to_digits(digits, compute, balls)
+        self.conventions.append(
+            f"The masters are carried straight from {' to '.join(dict.fromkeys(map(point_text, path)))} towards "
+            f"{chart}, with {sides_text(sides)}. Their series hold on that side, with principal powers and logarithms "
+            f"of {sides_text(side)}."
+        )
+
+
+@contextmanager
+def _regular_for(fixed: Point) -> Iterator[None]:
+    try:
+        yield
+    except ZeroDivisionError:
+        raise InputError(f"the result is singular all along the line {point_text(fixed)}") from None
+
+
+def _default_place(result: Result) -> Place:
     """The point of the default constants; without one, the first variable's zero or a regular point."""
     ring = result.ring
     branch, variable = Branch(ring, read_sides(ring, "+i0")), ring.variables[0]
@@ -138,45 +204,6 @@ def _default_place(result: Result) -> tuple[str, RationalFunction | None]:
         return variable, ring.field.zero
     regular = simple_point((*ring.variables, *ring.parameters), {}, divisors(rules(ring.functions, ring.variables)))
     return variable, ring.field(regular[variable].real)
-
-
-def _match(
-    expansion: Expansion,
-    at: Mapping[str, object],
-    boundary: Boundary,
-    side: str | Mapping[str, str],
-    via: Sequence[Mapping[str, object]],
-) -> None:
-    result, chart = expansion.result, expansion.chart
-    sides = read_sides(result.ring, side)
-    corners = [boundary.point, *via, {name: value for name, value in at.items() if name != chart.variable}]
-    point = read_point(result.ring, {name: value for corner in corners for name, value in corner.items()})
-    if any(value.imag for name, value in point.items() if name != chart.variable):
-        raise InputError("series of the masters need real values of the other variables")
-    path = boundary_path(result, boundary, via, point)
-    constants = constants_at(result.ring, result.ring.functions, chart.variable, chart.point)
-
-    def compute(accuracy: Accuracy) -> dict[str, dict[int, BallSeries]]:
-        try:
-            way = Approach(result.ring, constants, point, sides, accuracy)
-        except ZeroDivisionError:
-            raise NoSeries(f"the series at {chart} are singular for these values of the other variables") from None
-        matching = Matching(result, way, boundary.series(result.initial.masters), path, sides)
-        values, series = matching.values(), _Expander(matching.constants, expansion.order, way.numbers)
-        return {
-            name: {power: BallSeries.of(series(element), values) for power, element in master.items()}
-            for name, master in zip(result.initial.masters, matching.masters())
-        }
-
-    def balls(masters: dict[str, dict[int, BallSeries]]) -> Iterator[acb]:
-        return (term for master in masters.values() for series in master.values() for _, _, term in series.terms)
-
-    expansion.masters = to_digits(expansion.digits, compute, balls)
-    stops = " to ".join(dict.fromkeys(map(point_text, path)))
-    expansion.conventions.append(
-        f"The masters are carried straight from {stops} towards {chart}, with {sides_text(sides)}. "
-        "Powers and logarithms are principal on that side."
-    )
 
 
 def expand(
@@ -193,14 +220,19 @@ def expand(
     """Series with `order` terms around a value of one variable, such as {"z": "1/16"} or {"z": "infinity"}.
 
     The default is the point where `evaluate` fixes the constants. The functions are those without logarithms in the
-    periods at that point. With a boundary the masters get series too, for the values `at` of the other variables,
-    which default to the boundary's.
+    periods at that point. Other symbols stay symbols unless `at` gives their values. With a boundary the masters get
+    series too, and those values default to the boundary's.
     """
     check_order(order, "the number of terms", 1)
-    expansion = Expansion(result, order, around)
-    if boundary is not None:
-        expansion.digits = digits
-        _match(expansion, at or {}, boundary, side, via)
-    elif at or via:
-        raise InputError("values of the other variables and points to go by need boundary values to start from")
+    ring, sides = result.ring, read_sides(result.ring, side)
+    place = read_place(ring, around) if around else _default_place(result)
+    check_names(at or {}, (*ring.variables, *ring.parameters))
+    fixed = {name: Exact.of(value) for name, value in (at or {}).items() if name != place[0]}
+    if boundary is None:
+        if via:
+            raise InputError("points to go by need boundary values to start from")
+        return Expansion(result, order, place, fixed)
+    end = read_point(ring, {name: value for corner in (boundary.point, *via, fixed) for name, value in corner.items()})
+    expansion = Expansion(result, order, place, {name: value for name, value in end.items() if name != place[0]})
+    expansion.match(boundary, boundary_path(result, boundary, via, end), sides, digits)
     return expansion

@@ -23,6 +23,7 @@ from epsframe.numerics.path import Flow
 from epsframe.numerics.points import Exact, Line, Point, Sides, point_text, sides_text, singular_point
 from epsframe.numerics.regular import from_regular_point, nearby_points, with_roots
 
+Place = tuple[str, RationalFunction | None]  # A variable and its value; None is infinity.
 _TRIES = 6
 INFINITY = ("infinity", "inf", "oo", "∞")
 
@@ -36,7 +37,7 @@ class FunctionValues:
     way: Approach | None = None
 
 
-def read_place(ring: Ring, place: Mapping[str, object]) -> tuple[str, RationalFunction | None]:
+def read_place(ring: Ring, place: Mapping[str, object]) -> Place:
     """One variable with a rational number, a rational function of the other symbols, or "infinity"."""
     if len(place) != 1 or not set(place) <= set(ring.variables):
         raise InputError(f"name one variable, of {', '.join(ring.variables)}, and its value or infinity")
@@ -95,8 +96,8 @@ class Branch:
         return next(unipotent_constants(self.ring, self.continued), None)
 
     def _from_series(self, constants: Constants, point: Point, flow: Flow) -> FunctionValues:
-        """Where the values of the other symbols are special or complex, they are moved for the start."""
-        others = [name for name in point if name != constants.chart.variable]
+        """Where the values of the other variables are special or complex, they are moved for the start."""
+        others = [name for name in self.ring.variables if name != constants.chart.variable]
         for trial in islice(nearby_points(point, others), _TRIES if others else 1):
             try:
                 if Line(trial).vanishing(self.singular):

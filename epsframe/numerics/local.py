@@ -19,9 +19,8 @@ from epsframe.algebra.rational import Number
 from epsframe.algebra.ring import Element, Function
 from epsframe.algebra.series import EXPONENT, Chart, Series, TruncationError
 from epsframe.errors import UnfinishedError
-from epsframe.numerics.assignment import Assignment, coupled_groups
+from epsframe.numerics.assignment import Assignment, by_identity, coupled_groups
 from epsframe.numerics.linearised import Linearised, linearised
-from epsframe.numerics.taylor import by_identity
 
 _CHECKED_TERMS = 2
 

@@ -17,7 +17,7 @@ from epsframe.algebra.rational import EPS
 from epsframe.algebra.ring import Element, Function
 from epsframe.algebra.series import Chart, Series
 from epsframe.numerics.approach import Approach
-from epsframe.numerics.assignment import Assignment
+from epsframe.numerics.assignment import Assignment, Specialisation
 from epsframe.numerics.constants import Constants
 from epsframe.numerics.enclosure import PrecisionLost, disc
 from epsframe.numerics.laurent import Laurent
@@ -58,13 +58,23 @@ def _in_eps(element: Element, order: int) -> tuple[int, dict[int, Element]]:
 
 
 class Matching:
-    """J around the singular point of `way`, for boundary values at the start of a path that leads towards it."""
+    """J around the singular point of `way`, for boundary values at the start of a path that leads towards it.
+
+    `way` is in the ring of `special`, where the other variables are numbers.
+    """
 
     def __init__(
-        self, result: Result, way: Approach, masters: Sequence[Laurent], path: Sequence[Point], sides: Sides
+        self,
+        result: Result,
+        special: Specialisation,
+        way: Approach,
+        masters: Sequence[Laurent],
+        path: Sequence[Point],
+        sides: Sides,
     ) -> None:
-        self.result, self.way, self.sides = result, way, sides
-        self.here, self.functions = way.launch()
+        self.result, self.special, self.way, self.sides = result, special, way, sides
+        self.here, values = way.launch()
+        self.functions = {function: values[counterpart] for function, counterpart in special.counterparts.items()}
         path = [*path, self.here]
         start = Flow(sorted(self.functions), sides, way.accuracy).carry(self.functions, path[::-1])
         self.canonical = canonical_values(result, masters, path[0], Assignment(Line(path[0]).value, start))
@@ -76,12 +86,16 @@ class Matching:
         self.constants = self._extended(way.constants)
 
     def _extended(self, constants: Constants) -> Constants:
-        ring, limits, variable = self.result.ring.copy(), constants.limits.ring.copy(), constants.chart.variable
+        ring, limits, variable = self.special.ring.copy(), constants.limits.ring.copy(), constants.chart.variable
         for power, i in sorted((power, i) for i, value in enumerate(self.canonical.values) for power in value.terms):
             integral = self.integrals[i, power] = ring.adjoin(f"J({i}, {power})", "integral")
             self.unknowns[integral] = limits.adjoin(integral.name, "integral")
             row = ((entry, (j, power - 1)) for j, entry in enumerate(self.result.epsform[variable].rows[i]))
-            pairs = [(entry, ring(self.integrals[slot])) for entry, slot in row if slot in self.integrals]
+            pairs = [
+                (self.special.change(entry), ring(self.integrals[slot]))
+                for entry, slot in row
+                if slot in self.integrals
+            ]
             integral.derivatives[variable] = Element.dot(ring.field, pairs)
         coefficients = dict(constants.coefficients)
         coefficients.update({(integral, 0): limits(unknown) for integral, unknown in self.unknowns.items()}.items())
@@ -118,8 +132,8 @@ class Matching:
 
     def masters(self) -> list[dict[int, Element]]:
         """Each master's coefficients in eps, as far as they are known, in terms of the ring with the integrals."""
-        rows, ring, canonical = [], self.result.ring, self.canonical.values
-        for row in inverse_rotation(self.result):
+        rows, ring, canonical = [], self.special.ring, self.canonical.values
+        for row in inverse_rotation(self.result, self.special):
             terms: dict[int, Element] = {}
             known = inf
             for j, (entry, value) in enumerate(zip(row, canonical)):

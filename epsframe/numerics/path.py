@@ -5,23 +5,24 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import pairwise
 
-from flint import acb, acb_poly, arb, ctx
+from flint import acb, arb
 
 from epsframe import progress
-from epsframe.algebra.rational import Polynomial, RationalFunction
+from epsframe.algebra.rational import RationalFunction
 from epsframe.algebra.ring import Element, Function
 from epsframe.errors import InputError
 from epsframe.numerics.assignment import divisors, rules
-from epsframe.numerics.enclosure import Accuracy, Enclosure, PrecisionLost, StepTooLong
+from epsframe.numerics.enclosure import Accuracy, PrecisionLost, StepTooLong
 from epsframe.numerics.points import Line, Point, Sides, point_text, singular_point
-from epsframe.numerics.taylor import Group, Step, by_identity
+from epsframe.numerics.pullback import Pullback
+from epsframe.numerics.taylor import Group, Step
 
 _STRIDE = 1 / 3  # Of the distance to the nearest singular point.
 _STALLED = 2.0**-8
 _MOST_SIDESTEPS = 8
 
 
-def _side(line: Line, divisor: RationalFunction, t: acb, sides: Sides) -> int:
+def side_of(line: Line, divisor: RationalFunction, t: acb, sides: Sides) -> int:
     """1 if the prescription passes above this zero of the divisor in the plane of t, -1 if below, 0 if neither."""
     slope = line.restrict(divisor.num).balls().derivative()(t)
     for variable, sign in sides.items():
@@ -50,7 +51,7 @@ def _route(line: Line, singular: Sequence[RationalFunction], sides: Sides) -> tu
                 if zero.imag.is_zero() and not shared % factor and not (zero.real < 0 or zero.real > 1):
                     if not 0 < zero.real < 1:
                         raise PrecisionLost
-                    crossings.setdefault((key, k), {})[divisor] = _side(line, divisor, zero, sides)
+                    crossings.setdefault((key, k), {})[divisor] = side_of(line, divisor, zero, sides)
     corners, obstacles = [acb(0)], [zero for group in zeros.values() for zero in group]
     for (key, k), met in sorted(crossings.items(), key=lambda pair: zeros[pair[0][0]][pair[0][1]].real.mid()):
         if set(met.values()) not in ({1}, {-1}):
@@ -116,38 +117,11 @@ class _Leg:
         task: progress.Task,
     ) -> None:
         self.line, self.groups, self.accuracy, self.follow, self.task = line, groups, accuracy, follow, task
-        self.denominators: dict[str, acb_poly] = {}
-        self.restricted = by_identity(self._restrict)
-        first = next(iter(line.direction.values()))
+        self.pullback, first = Pullback(line), next(iter(line.direction.values()))
         self.upwards = 1 if (first.real, first.imag) > (0, 0) else -1  # The way back passes on the same side.
-        self.wide = 2 * ctx.prec + 64  # Moving a polynomial's origin to a point near its zero costs digits.
-
-    def _balls(self, polynomial: Polynomial) -> acb_poly:
-        with ctx.workprec(self.wide):
-            return self.line.restrict(polynomial).balls()
-
-    def _restrict(self, function: RationalFunction) -> tuple[acb_poly, str]:
-        if (key := str(function.den)) not in self.denominators:
-            self.denominators[key] = self._balls(function.den)
-        return self._balls(function.num), key
 
     def _step(self, values: Mapping[Function, acb], here: acb, there: acb) -> dict[Function, acb]:
-        inverses: dict[str, Enclosure] = {}
-        with ctx.workprec(self.wide):
-            piece = acb_poly([here, there - here])
-
-        def shifted(polynomial: acb_poly) -> Enclosure:
-            with ctx.workprec(self.wide):
-                polynomial = polynomial(piece)
-            return Enclosure(polynomial + 0, self.accuracy)
-
-        def coefficient(function: RationalFunction) -> Enclosure:
-            num, key = self.restricted(function)
-            if key not in inverses:
-                inverses[key] = 1 / shifted(self.denominators[key])
-            return shifted(num) * inverses[key]
-
-        step = Step(coefficient, {v: d.ball() * piece[1] for v, d in self.line.direction.items()}, self.accuracy)
+        step = Step(self.pullback, here, there, self.accuracy)
         step.solve(self.groups, values)
         if self.follow:
             self.follow(step)

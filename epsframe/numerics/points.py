@@ -74,11 +74,16 @@ Point: TypeAlias = Mapping[str, Exact]
 Sides: TypeAlias = Mapping[str, int]
 
 
+def rational_values(point: Point) -> dict[str, fmpq]:
+    """Those that are real, and so can be put into exact formulas."""
+    return {name: value.real for name, value in point.items() if not value.imag}
+
+
 def point_text(point: Point) -> str:
     return ", ".join(f"{name} = {value}" for name, value in point.items())
 
 
-def _known(names: Iterable[str], symbols: Iterable[str]) -> None:
+def check_names(names: Iterable[str], symbols: Iterable[str]) -> None:
     symbols = list(symbols)
     if foreign := [name for name in names if name not in symbols]:
         raise InputError(f"{str(foreign[0])[:40]!r} is not a symbol of this result; it has {', '.join(symbols)}")
@@ -87,7 +92,7 @@ def _known(names: Iterable[str], symbols: Iterable[str]) -> None:
 def read_point(ring: Ring, values: Mapping[str, object], defaults: Point | None = None) -> dict[str, Exact]:
     """A value for every variable and parameter."""
     symbols = (*ring.variables, *ring.parameters)
-    _known(values, symbols)
+    check_names(values, symbols)
     point = {**(defaults or {}), **{name: Exact.of(value) for name, value in values.items()}}
     if missing := [name for name in symbols if name not in point]:
         raise InputError(f"the point needs a value for {', '.join(missing)}")
@@ -97,7 +102,7 @@ def read_point(ring: Ring, values: Mapping[str, object], defaults: Point | None 
 def read_sides(ring: Ring, side: str | Mapping[str, str]) -> Sides:
     """From "+i0" or "-i0" for all variables, or for some by name. Those come first, and the others get +i0."""
     named = dict.fromkeys(ring.variables, side) if isinstance(side, str) else side
-    _known(named, ring.variables)
+    check_names(named, ring.variables)
     if wrong := [text for text in named.values() if text not in ("+i0", "-i0")]:
         raise InputError(f"a side is +i0 or -i0, not {str(wrong[0])[:40]!r}")
     return {name: -1 if named.get(name) == "-i0" else 1 for name in (*named, *ring.variables)}
@@ -116,6 +121,14 @@ class Restricted:
 
     def __bool__(self) -> bool:
         return bool(self.real or self.imag)
+
+    def __mul__(self, other: Restricted) -> Restricted:
+        return Restricted(
+            self.real * other.real - self.imag * other.imag, self.real * other.imag + self.imag * other.real
+        )
+
+    def conjugate(self) -> Restricted:
+        return Restricted(self.real, -self.imag)
 
     def at(self, t: int) -> Exact:
         return Exact(self.real(t), self.imag(t))
@@ -149,12 +162,15 @@ class Line:
         """The first of the polynomials that is zero at the start."""
         return next((polynomial for polynomial in polynomials if not self.restrict(polynomial.num).at(0)), None)
 
-    def value(self, function: RationalFunction) -> acb:
+    def exact(self, function: RationalFunction) -> Exact:
         """The value at the start."""
-        den = self.restrict(function.den).at(0)
-        if not den:
+        num, den = self.restrict(function.num), self.restrict(function.den)
+        if not den.at(0):
             raise singular_point(self.start, function.denominator)
-        return self.restrict(function.num).at(0).ball() / den.ball()
+        return (num * den.conjugate()).at(0).scaled(1 / (den * den.conjugate()).real(0))
+
+    def value(self, function: RationalFunction) -> acb:
+        return self.exact(function).ball()
 
 
 def singular_point(point: Point, polynomial: RationalFunction) -> InputError:

@@ -12,18 +12,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from math import inf
 
-from flint import acb, arb, arb_mat
+from flint import acb, arb
 
 from epsframe.algebra.graph import least_heights
 from epsframe.algebra.rational import Number, RationalFunction
 from epsframe.algebra.ring import Function
 from epsframe.algebra.series import Series
-from epsframe.numerics.assignment import Assignment
+from epsframe.numerics.assignment import Assignment, by_identity
 from epsframe.numerics.local import Germs, NoSeries
-from epsframe.numerics.taylor import by_identity
 
 Terms = list[tuple[int, int, acb]]  # The power of t, the power of log(u), and the coefficient.
 _SMALLEST_RADIUS = 4000  # As a power of 1/2.
+_ITERATIONS = 24
 
 
 class TooFar(ArithmeticError):
@@ -76,7 +76,7 @@ class Tails:
             for i, rule in enumerate(self.rules)
             for function in rule.functions()
         }
-        self.fraction = by_identity(lambda c: [self._terms(part) for part in chart.fraction(c.at(numbers))])
+        self.numbers, self.fraction = numbers, by_identity(self._fraction)
         self.scale = self._terms(chart.exact(chart.scale))
         defects = [germs.series(rule) * chart.scale - own.theta() for rule, own in zip(self.rules, series.values())]
         if any(defects):
@@ -86,6 +86,9 @@ class Tails:
 
     def _terms(self, series: Series) -> Terms:
         return [(power, logs, self.limits(c)) for power, logs, c in series.terms()]
+
+    def _fraction(self, function: RationalFunction) -> list[Terms]:
+        return [self._terms(part) for part in self.chart.fraction(function.at(self.numbers))]
 
     def _norms(self, radius: arb, log: arb, tube: list[arb]) -> Assignment[Norm]:
         def coefficient(function: RationalFunction) -> Norm:
@@ -126,16 +129,15 @@ class Tails:
             if not margin > 0:
                 raise TooFar
             shrink.append(1 / margin)
-        matrix = arb_mat(size, size)
-        for i in range(size):
-            matrix[i, i] = 1
-        for (i, j), slope in slopes.items():
-            matrix[i, j] -= (shrink[i] * slope.upper).upper()
-        sources = arb_mat([[(factor * defect).upper()] for factor, defect in zip(shrink, defects)])
-        errors = matrix.solve(sources, nonstop=True, algorithm="lu").entries()
-        if not all(error > 0 for error in errors):  # Then the iteration for the tails does not contract.
-            raise TooFar
-        return [error.upper() for error in errors]
+        errors = [arb(0)] * size
+        for _ in range(size + _ITERATIONS):
+            sums = list(defects)
+            for (i, j), slope in slopes.items():
+                sums[i] += slope.upper * errors[j]
+            if all(total * factor < error for total, factor, error in zip(sums, shrink, errors)):
+                return errors
+            errors = [(total * factor * 1.125).upper() for total, factor in zip(sums, shrink)]
+        raise TooFar
 
     def _degree_in_logs(self, norms: Assignment[Norm]) -> int:
         """A tail has no higher power of the logarithm than its rule, as integrating it raises none."""

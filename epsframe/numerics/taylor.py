@@ -6,36 +6,22 @@ linear, Newton's method finds a polynomial, and Gronwall's inequality turns its 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import mul
-from typing import Generic, TypeAlias
+from typing import Generic
 
 from flint import acb, acb_poly, acb_series, arb, arb_mat, ctx
 
-from epsframe.algebra.rational import RationalFunction
 from epsframe.algebra.ring import Element, Function, Monomial, monomial_product
 from epsframe.numerics.assignment import Assignment, Value, coupled_groups
 from epsframe.numerics.enclosure import Accuracy, Enclosure, PrecisionLost, StepTooLong, disc
+from epsframe.numerics.pullback import Fraction, OneForm, Pullback
 
-# The coefficient of each variable's differential.
-OneForm: TypeAlias = Mapping[str, Element]
 _TUBE = 2.0**-12  # Of a function's size.
 _PIECES = 4
 _BOUND_BITS = 64
-
-
-def by_identity(compute: Callable[[RationalFunction], Value]) -> Callable[[RationalFunction], Value]:
-    """`compute` with a cache that never looks into its argument."""
-    known: dict[int, tuple[RationalFunction, Value]] = {}
-
-    def cached(function: RationalFunction) -> Value:
-        if id(function) not in known:
-            known[id(function)] = function, compute(function)
-        return known[id(function)][1]
-
-    return cached
 
 
 @dataclass(frozen=True)
@@ -89,24 +75,40 @@ class Equations(Generic[Value]):
 
 
 class Step:
-    """All functions on a straight piece of a path, on which variable v changes by `change[v]`."""
+    """All functions on the straight piece of a line from t = here to t = there, mapped to the unit interval."""
 
-    def __init__(
-        self, coefficient: Callable[[RationalFunction], Enclosure], change: Mapping[str, acb], accuracy: Accuracy
-    ) -> None:
-        self.change, self.accuracy, self.zero = change, accuracy, Enclosure(acb_poly(), accuracy)
-        self.enclosed = Assignment(by_identity(coefficient), {})
+    def __init__(self, pullback: Pullback, here: acb, there: acb, accuracy: Accuracy) -> None:
+        self.pullback, self.accuracy, self.zero = pullback, accuracy, Enclosure(acb_poly(), accuracy)
+        with ctx.workprec(pullback.bits):
+            self.piece = acb_poly([here, there - here])
+        self.enclosed, self._factors = Assignment(lambda _: self.zero, {}), Assignment(lambda _: self.zero, {})
         self.ends: dict[Function, acb] = {}
 
+    def _shifted(self, polynomial: acb_poly) -> Enclosure:
+        with ctx.workprec(self.pullback.bits):
+            polynomial = polynomial(self.piece)
+        return Enclosure(polynomial + 0, self.accuracy)
+
+    def enclose(self, fraction: Fraction) -> Enclosure:
+        total = self.zero
+        for monomial, numerator in fraction.numerators.items():
+            total += (
+                self._shifted(numerator) * self.enclosed.monomial(monomial) if monomial else self._shifted(numerator)
+            )
+        for factor, _ in fraction.reciprocal:
+            if factor not in self._factors.values:
+                self._factors.values[factor] = self._shifted(self.pullback.factors[factor])
+        return total * self._factors.monomial(fraction.reciprocal) if fraction.reciprocal else total
+
     def pull_back(self, form: OneForm) -> Enclosure:
-        """The coefficient of dt."""
-        return sum((self.enclosed(form[v]) * change for v, change in self.change.items() if form.get(v)), self.zero)
+        """The coefficient of the unit interval's differential."""
+        return self.enclose(self.pullback.form(form)) * self.piece[1] if form else self.zero
 
     def solve(self, groups: Sequence[Group], start: Mapping[Function, acb]) -> None:
         for group in groups:
             first, values = group.functions[0], [start[function] for function in group.functions]
             if first.square is not None:
-                found = [self.enclosed(first.square).sqrt(values[0])]
+                found = [self.enclose(self.pullback.element(first.square)).sqrt(values[0])]
             elif not any(group.differentials[0]):
                 found = [self.pull_back(group.differentials[0].get((), {})).integral(values[0])]
             else:

@@ -4,39 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from math import inf
 
 from flint import acb
 
 from epsframe.algebra.matrix import Matrix
 from epsframe.algebra.ring import Element, Function, Ring
-from epsframe.alphabet.span import entries_of
+from epsframe.alphabet.forms import one_forms
 from epsframe.errors import InputError, UnfinishedError
-from epsframe.numerics.assignment import Assignment, specialisation
+from epsframe.numerics.assignment import Assignment, Specialisation
 from epsframe.numerics.enclosure import Accuracy, Enclosure
 from epsframe.numerics.laurent import InEps, Laurent
 from epsframe.numerics.path import Flow
-from epsframe.numerics.points import Line, Point, Sides
+from epsframe.numerics.points import Line, Point, Sides, rational_values
 from epsframe.numerics.regular import principal_root
 from epsframe.numerics.taylor import Step
 from epsframe.system import Result
 
 
-def inverse_rotation(result: Result) -> Matrix[Element]:
-    try:
-        return result.transformation.inverse()
-    except (ValueError, ZeroDivisionError):
-        raise UnfinishedError("the transformation could not be inverted") from None
-
-
-def _inverse_at(result: Result, point: Point, values: Assignment[acb]) -> tuple[Matrix[Element], Assignment[acb]]:
-    """The inverse rotation with values for its functions. Putting in the numbers first is much the quicker way."""
+def inverse_rotation(result: Result, special: Specialisation) -> Matrix[Element]:
+    """The inverse of T with some numbers put in. Where it works, it is much quicker to put them in first."""
     with suppress(ValueError, ZeroDivisionError):
-        change, counterparts = specialisation(result.ring, {n: x.real for n, x in point.items() if not x.imag})
-        renamed = {counterparts[function]: values.values[function] for function in result.ring.functions}
-        return result.transformation.map(change).inverse(), values.with_values(renamed)
-    return inverse_rotation(result), values
+        return result.transformation.map(special.change).inverse()
+    try:
+        return result.transformation.inverse().map(special.change)
+    except (ValueError, ZeroDivisionError):
+        raise UnfinishedError("the transformation cannot be inverted at this point; take one beside it") from None
 
 
 def rotate(
@@ -61,23 +54,24 @@ def reachable_orders(orders: Sequence[float], cells: Sequence[tuple[int, int]]) 
     return orders
 
 
-@dataclass
 class Canonical:
     """The values of J, which move along with the steps of a path."""
 
-    forms: Mapping[tuple[int, int], Mapping[str, Element]]
-    values: list[Laurent]
+    def __init__(self, result: Result, values: Sequence[Laurent], constants: Assignment[acb]) -> None:
+        self.forms = one_forms(result)
+        self.weights = [{cell: constants(weight) for cell, weight in form.matrix.items()} for form in self.forms]
+        orders = reachable_orders([value.order for value in values], [cell for own in self.weights for cell in own])
+        self.values = [value.truncated(order) for value, order in zip(values, orders)]
 
-    @staticmethod
-    def of(result: Result, values: Sequence[Laurent]) -> Canonical:
-        variables = result.ring.variables
-        forms = {cell: dict(zip(variables, form)) for cell, form in entries_of(result.epsform, variables).items()}
-        orders = reachable_orders([value.order for value in values], list(forms))
-        return Canonical(forms, [value.truncated(order) for value, order in zip(values, orders)])
+    def _connection(self, step: Step) -> dict[tuple[int, int], Enclosure]:
+        entries: dict[tuple[int, int], Enclosure] = {}
+        for form, weights in zip(self.forms, self.weights):
+            if (enclosure := step.pull_back(form.components)).polynomial:
+                entries |= {cell: enclosure * weight + entries.get(cell, step.zero) for cell, weight in weights.items()}
+        return entries
 
     def follow(self, step: Step) -> None:
-        powers = [power for value in self.values for power in value.terms]
-        forms = {cell: step.pull_back(form) for cell, form in self.forms.items()}
+        powers, forms = [power for value in self.values for power in value.terms], self._connection(step)
         ends: list[list[tuple[int, acb]]] = [[] for _ in self.values]
         previous: dict[int, Enclosure] = {}
         for power in range(min(powers), int(max(value.order for value in self.values)) + 1) if powers else ():
@@ -98,7 +92,7 @@ class Canonical:
         accuracy: Accuracy,
     ) -> Assignment[acb]:
         """Move J to the end of the path, and return the functions' values there."""
-        poles = {variable: [form[variable] for form in self.forms.values()] for variable in sides}
+        poles = {variable: [form.components[variable] for form in self.forms] for variable in sides}
         flow = Flow(sorted(functions), sides, accuracy, poles)
         return Assignment(Line(path[-1]).value, flow.carry(functions, path, self.follow))
 
@@ -110,7 +104,7 @@ def canonical_values(result: Result, masters: Sequence[Laurent], point: Point, v
         raise InputError("every boundary value is zero")
     shifts = (InEps(entry, point, values).lowest for _, _, entry in result.transformation.entries())
     order = highest + max(shift for shift in shifts if shift < inf)
-    return Canonical.of(result, rotate(result.transformation, masters, point, values, order))
+    return Canonical(result, rotate(result.transformation, masters, point, values, order), values)
 
 
 def _sharpened(ring: Ring, rough: Mapping[Function, acb], point: Point) -> Assignment[acb]:
@@ -140,5 +134,6 @@ def transport(
     """
     start = _sharpened(result.ring, functions, path[0])
     canonical = canonical_values(result, masters, path[0], start)
-    inverse, values = _inverse_at(result, path[-1], canonical.carry(start.values, path, sides, accuracy))
-    return rotate(inverse, canonical.values, path[-1], values, inf)
+    end = canonical.carry(start.values, path, sides, accuracy)
+    special = Specialisation(result.ring, rational_values(path[-1]))
+    return rotate(inverse_rotation(result, special), canonical.values, path[-1], special.renamed(end), inf)
