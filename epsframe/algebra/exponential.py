@@ -103,7 +103,7 @@ def _nested_root(ring: Ring, square: Element) -> Element:
     common = ring.field(reduce(lambda a, b: a.gcd(b), numerators))
     outside = prod((q ** (power // 2) for q, power in common.factor()[1]), start=ring.field.one) / below
     number = (square / outside**2).content()
-    outside *= (number / square_class(number)).sqrt()
+    outside *= fmpq(number / square_class(number)).sqrt()
     return ring.adjoin_root(ring.fresh_name("r"), square / outside**2) * outside
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from flint import fmpq
 
-from epsframe.algebra.linear import Echelon, Probe, coefficient_vectors, plain
+from epsframe.algebra.linear import Echelon, Probe, Vector, coefficient_vectors, plain
 from epsframe.algebra.reduction import Form, Reduction, by_new_functions, differential, form_size, minus, scalings
 from epsframe.algebra.ring import Element, Monomial, Ring
 
@@ -69,7 +69,8 @@ class Integrator:
         forms = [*(self._reduced[monomial][1] for monomial in monomials), form]
         equations, stale = Echelon(), 0
         while stale < 2 and len(monomials) not in equations.rows:
-            point, rows = {v: self._dice.randrange(2**10, 2**20) for v in ring.variables}, {}
+            point = {v: self._dice.randrange(2**10, 2**20) for v in ring.variables}
+            rows: dict[tuple[int, Monomial], Vector] = {}
             for k, column in enumerate(forms):
                 for direction, entry in enumerate(column):
                     for monomial, coefficient in entry.terms.items():

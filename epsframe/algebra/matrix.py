@@ -149,8 +149,9 @@ def gauge(rotation: Matrix[Entry], inverse: Matrix[Entry], connection: Matrix[En
 
 def derived_row(row: Sequence[Entry], connection: Matrix[Entry], variable: str) -> list[Entry]:
     """The derivative of row.I in terms of I, where dI/d(variable) = connection I."""
-    zero = connection.zero
-    return combine(zero, [zero + 1, *row], [[entry.derivative(variable) for entry in row], *connection.rows])
+    weights: list[Entry] = [connection.zero + 1]
+    rows: list[list[Entry]] = [[entry.derivative(variable) for entry in row]]
+    return combine(connection.zero, weights + list(row), rows + connection.rows)
 
 
 def embedded(block: Matrix[Entry], rows: Sequence[int], outer: Matrix[Entry]) -> Matrix[Entry]:

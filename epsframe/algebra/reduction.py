@@ -107,8 +107,9 @@ class Reduction:
 
     def _divide(self, element: Element) -> tuple[Element, Element]:
         """(p, element - raised p), with the latter in normal form."""
-        field, preimage, left = self.ring.field, {}, {}
-        terms = dict(element.terms)
+        field, terms = self.ring.field, dict(element.terms)
+        preimage: Vector = {}
+        left: Vector = {}
         while terms:
             targets, sources, echelon = self._image(next(iter(terms)))
             rest = echelon.reduce({(False, k): terms.pop(m) for m, k in targets.items() if m in terms})

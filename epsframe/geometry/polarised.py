@@ -99,7 +99,7 @@ def _invariant_form(ring: Ring, matrices: Mapping[str, Rational], levels: Sequen
 
 
 def _triangularising(ring: Ring, block: _Block, functions: list[Function]) -> Matrix[Element]:
-    """W_ss^-1 of a block whose first row is null and pairs with the last alone. `functions` are its first components."""
+    """W_ss^-1 of a block whose first row is null and pairs with the last alone. `functions` start its solution."""
     gram, levels, size = block.gram, block.levels, len(block.levels)
     unit, middle = Matrix.identity(size, ring.one).rows, range(1, size - 1)
     symmetric = gram[0, size - 1] == gram[size - 1, 0]

@@ -133,7 +133,7 @@ def _covers(
             branches.append(place)
         if place.polynomial and place.degree == 1:
             bases.append(-place.polynomial.at({variable: 0}) / place.polynomial.derivative(variable))
-    pairs = [(place,) for place in branches if place.degree == 2]
+    pairs: list[tuple[Place, ...]] = [(place,) for place in branches if place.degree == 2]
     pairs += itertools.combinations((place for place in branches if place.degree == 1), 2)
     seen = set()
     for base, pair in itertools.product([*bases, field.zero, field.one, -field.one], pairs):

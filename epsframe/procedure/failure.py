@@ -15,7 +15,7 @@ from epsframe.procedure.basis.slices import generic_point
 from epsframe.procedure.sectors import edges_of, subsystem
 from epsframe.system import Result, System
 
-# In a block with more terms, the other variables are set to numbers, so that the operator is soon found and can be read.
+# In a block with more terms, the other variables are set to numbers, to keep the operator quick and readable.
 _LARGEST_SYMBOLIC_BLOCK = 300
 
 
@@ -40,7 +40,7 @@ def explain(error: SectorError, system: System, solve: Callable[[System], Result
 
 
 def operator_text(block: Mapping[str, Matrix[Element]], rows: Sequence[int]) -> str:
-    """An operator of the highest order that one of these rows of a block has at eps = 0; empty if it is not rational."""
+    """The highest operator that one of these rows of a block has at eps = 0; empty if the block is not rational."""
     if not all(entry.is_rational() for matrix in block.values() for _, _, entry in matrix.entries()):
         return ""
     found = []

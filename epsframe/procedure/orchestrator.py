@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 
 from epsframe import progress
+from epsframe.algebra.matrix import Matrix
+from epsframe.algebra.ring import Element
 from epsframe.checkpoint import Checkpoints
 from epsframe.errors import SectorError
 from epsframe.procedure.basis.step import good_basis
@@ -19,9 +22,11 @@ from epsframe.procedure.triangular import triangular_form
 from epsframe.system import Result, System
 from epsframe.verification import verify
 
+Step = Callable[[System], tuple[System, Matrix[Element]]]
+
 
 def five_steps(initial: System, checkpoints: Checkpoints | None = None) -> Result:
-    steps = {
+    steps: dict[str, Step] = {
         "good basis": partial(good_basis, checkpoints=checkpoints),
         "semi-simple part": semisimple_part,
         "triangular form": triangular_form,

@@ -94,7 +94,7 @@ def _summand(system: System, large: Result, products: list[Element]) -> Result:
     # At a fixed eps the projection onto the summand is a constant matrix, which commutes with the eps-form.
     fixed = large.transformation.map(lambda entry: entry.map(lambda c: c.at({EPS: _GENERIC_EPS})))
     span = Echelon(map(sparse, (fixed @ inclusion) @ (projection @ fixed.inverse())))
-    rows = {}
+    rows: dict[int, int] = {}
     for sector in system.sectors:
         rows |= dict(zip(sector.rows, (pivot for pivot in sorted(span.rows) if pivot % size in sector.rows)))
     if len(rows) != size or len(span) != size:

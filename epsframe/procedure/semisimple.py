@@ -36,7 +36,8 @@ def semisimple_part(system: System) -> tuple[System, Matrix[Element]]:
         system = rotate(system, separation)
         terms = terms_of(system)
 
-    ring, known, blocks, wronskian = system.ring.copy(), [], [], unit
+    ring, blocks, wronskian = system.ring.copy(), [], unit
+    known: list[Periods] = []
     adjoin_natural_roots(ring, terms, (rows[0] for rows in _blocks(system, terms) if len(rows) == 1))
     for rows in _blocks(system, terms):
         ring, periods = _recognise(replace(_maximal_cut(ring, terms, levels, rows), known=tuple(known)), rows)

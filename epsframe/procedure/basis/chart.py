@@ -29,7 +29,7 @@ class Scaling:
 
 @dataclass(frozen=True)
 class Chart:
-    """Working variables, named like the user's. With a shear, the user's ratio y is y + shear[y] * x for the first, x."""
+    """Working variables, named like the user's. With a shear, the user's ratio y is y + shear[y] * the first."""
 
     user: Field
     variables: tuple[str, ...]
