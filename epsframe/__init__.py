@@ -15,6 +15,7 @@ _PUBLIC = {
     "procedure.semisimple": "semisimple_part",
     "procedure.triangular": "triangular_form",
     "procedure.cleanup": "homogeneous_cleanup inhomogeneous_cleanup",
+    "geometry.frobenius": "frobenius_basis unipotent_part structure_series mirror_map",
     "numerics.values": "evaluate Values",
     "numerics.expansion": "expand Expansion",
     "numerics.boundary": "Boundary",
