@@ -39,6 +39,7 @@ kinematics:
 propagators: [k^2, (k+p1)^2, (k+p1+p2)^2, (k+p1+p2+p3)^2]
 """
 FOUR_LEGS = BOX.replace("p3]", "p3, p4]").replace("(p1+p2+p3)^2", "p4^2").replace("k+p1+p2+p3", "k-p4")
+CHAINED = "kinematics: [p1^2 = p2^2 = p3^2 = (p1+p2+p3)^2 = 0, (p1+p2)^2 = s, (p2+p3)^2 = t]\n"
 MASTERS = "masters:\n  - I[0,1,1,0,0]\n  - I[1,1,1,0,0]\n  - (1 - 2*eps)*I[1,1,1,-1,0]\n"
 
 
@@ -111,6 +112,13 @@ SPELLINGS = [
     ("[k1, k2]", "k1 k2"),
     ("[k1, k2]", "\n- k1\n- k2"),
     ("[p]", "p"),
+    ("[k1, k2]", "{k1, k2}"),
+    ("p^2: s", "{p^2 -> s}"),
+    ("p^2: s", "- p^2 = p.p = s"),
+    ("dimension: 2", "dimension: d = 2 - 2*eps"),
+    ("I[1,1,1,0,0]", "{1, 1, 1}"),
+    ("I[1,1,1,0,0]", "1 1 1"),
+    ("I[1,1,1,0,0]", "- 1\n    - 1\n    - 1"),
     ("loop_momenta", "Loop momenta"),
     ("dimension: 2", "dimension: 2 − 2ε\nformat: 1\ncuts: []"),
     ("2*eps", "2ε"),
@@ -162,6 +170,10 @@ def test_conservation_and_consistent_repeats_may_stand_in_the_kinematics(read):
     assert read(changed("p1^2: 0", "p4: -p1-p2-p3\n  (p1+p3)^2: -s-t\n  p1^2: 0", FOUR_LEGS)) == read(BOX)
 
 
+def test_several_products_may_be_set_in_one_line(read):
+    assert read(f"{BOX.partition('kinematics')[0]}{CHAINED}{BOX.splitlines()[-1]}") == read(BOX)
+
+
 def test_missing_numerators_are_completed(read):
     bare = changed(MASTERS, "")
     assert read(changed("numerators:\n  - (k1-p)^2\n  - (k2-p)^2\n", "", bare)) == read(bare)
@@ -175,6 +187,14 @@ def test_a_dictionary_serves_as_a_file():
 
 MISTAKES = [
     (changed("propagators", "propogators"), "line 7: the key 'propogators' is unknown; did you mean propagators"),
+    (changed("propagators", "denominators"), "line 7: .*did you mean propagators"),
+    (changed("dimension: 2", "variables: [s]"), "line 2: .*every symbol that is not a momentum is a variable"),
+    (changed("p^2: s", "p^2: s\n  msq: 1"), "line 7: .*To give a variable a value, write that value"),
+    (changed("k1^2 - msq", "k1^2 - msq + i0"), "line 8: .*drop any i0"),
+    (changed("k1^2 - msq", "k1^2 - msq + i*delta"), "line 8: .*drop any i0"),
+    (changed("k1^2 - msq", "k1^2 + 2k1p"), r"line 8: k1p would be a variable; write k1\*p"),
+    (changed("  - k", "  -k", changed("  - (k1+", "  -(k1+")), "line 7: .*begin each item with a dash and a space"),
+    (changed("I[0,1,1,0,0]", "sqrt(s)*I[0,1,1]"), "line 15: .*leave the root out of the master"),
     (changed("  p^2", "p^2"), "line 6: .*indent it below kinematics"),
     (changed("dimension: 2", "dimension: 3"), "line 2: expected an even number"),
     (changed("dimension: 2", "name: again"), "line 2: the key name stands twice"),
@@ -212,7 +232,7 @@ MISTAKES = [
     (FOUR_LEGS, "line 3: .*add momentum_conservation"),
     (changed("p1^2: 0", "(p1+p3)^2: u\n  p1^2: 0", BOX), r"line 10: .*needs u \+ s \+ t = 0"),
     ("", "not a family file"),
-    ("{{1, 0}, {0, x}}", "expected a key"),
+    ("{{1, 0}, {0, x}}", "not a family file"),
     (b"\x7fELF\0\0\0\0\0\0\0\0\0", "not a text file"),
     (changed("msq/4", "µ").encode("cp1252"), "line 9: .*save the file as UTF-8"),
 ]
@@ -222,6 +242,14 @@ MISTAKES = [
 def test_a_mistake_is_named_with_its_line(read, content, message):
     with pytest.raises(InputError, match=rf"mine\.yaml.*{message}"):
         read(content)
+
+
+@pytest.mark.parametrize(
+    "value", [object(), [b"k"], (cycle := []).append(cycle) or cycle], ids=["object", "bytes", "cycle"]
+)
+def test_a_dictionary_holds_only_strings_numbers_and_lists(value):
+    with pytest.raises(InputError, match="the family: (give strings|the lists are nested)"):
+        family_from({"loop_momenta": value, "propagators": ["k^2 - msq"]})
 
 
 def test_a_python_tag_is_not_obeyed(read, tmp_path):

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 import pytest
+import yaml
 from epsframe_kira.exports import read_export, read_masters
 from stand_ins import FAMILIES, KIRA, builtin_equations, equations, program
 
@@ -53,6 +54,23 @@ def test_a_project_is_the_family_that_its_file_describes(project, part):
     assert epsframe.load_family(project() / part) == expected
 
 
+@pytest.mark.parametrize(
+    "saved",
+    [
+        lambda text: f"# Görges\n{text}".encode("cp1252"),
+        lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+        lambda text: text.replace("  ", "\t").encode(),
+        lambda text: yaml.safe_dump(yaml.safe_load(text), default_flow_style=False).encode(),
+    ],
+    ids=["code page", "UTF-16", "tabs", "lists without brackets"],
+)
+def test_the_way_a_project_was_saved_makes_no_difference(project, saved):
+    expected = epsframe.load_family(path := project())
+    for file in (path / "config").iterdir():
+        file.write_bytes(saved(file.read_text()))
+    assert epsframe.load_family(path) == expected
+
+
 def test_a_project_runs_with_any_reducer(project, tmp_path):
     assert main(["run", str(project()), "-o", str(tmp_path / "out")]) == 0
     builtin = epsframe.load_result(tmp_path / "out/result.json").initial
@@ -86,19 +104,21 @@ def test_one_of_several_families_is_chosen_by_name(project):
 @pytest.mark.parametrize(
     "old, new, complaint",
     [
-        ("permutation_option", "top_sectors", "family sunrise: the key 'top_sectors' is unknown"),
-        ("permutation_option: 2", "symbolic_ibp: [1]", "remove symbolic_ibp"),
-        ("permutation_option: 2", "zero_sectors: [1, 3]", "sector 3 has a scale"),
-        ("b11100", "b111", "'b111' in top_level_sectors is not a sector of 5 propagators"),
-        ("b11100", "0", "no propagators"),
-        ("[b11100]", "7", "top_level_sectors must be a list"),
-        ('["k1", msq]', "k1^2 - msq", "propagator 1 is neither"),
-        ('"k2^2"', '"k2^"', "propagator 2: expected"),
-        ('"k2^2"', '"k1^2"', "depends linearly"),
+        ("permutation_option", "top_sectors", "line 5: the key 'top_sectors' is unknown; did you mean top_level_"),
+        ("permutation_option: 2", "symbolic_ibp: [1]", "line 5: .*remove symbolic_ibp"),
+        ("permutation_option: 2", "zero_sectors: [1, 3]", "line 5: sector 3 has a scale"),
+        ("permutation_option: 2", "cut_propagators: [0]", "line 5: expected a propagator's number"),
+        ("b11100", "b111", "line 4: 'b111' is not a sector of 5 propagators"),
+        ("b11100", "0", "line 6: the family has no propagators"),
+        ('["k1", msq]', "k1^2 - msq", r"line 7: a propagator is \[momentum, squared mass\]"),
+        ('["k1", msq]', "[k1, mqs]", "kinematics.yaml, line 5: the family uses mqs; add it to kinematic_invariants"),
+        ('"k2^2"', '"k2^"', "integralfamilies.yaml, line 8: expected"),
+        ('"k2^2"', '"k1^2"', "integralfamilies.yaml, line 8: .*depends linearly"),
         ('"k2^2"', '"k2^2', r"integralfamilies.yaml, line \d+: this is not valid YAML"),
-        ("- [[p, q], -s]", "- [p, q, -s]", "kinematics.yaml: each of the scalarproduct_rules"),
-        ("- [[p, q], -s]", "", r"do not fix p\^2"),
-        ("kinematics:", "kinematic:", "expected the key 'kinematics'"),
+        ("bilinear", "bilnear", "line 11: .*did you mean bilinear"),
+        ("- [[p, q], -s]", "- [p, q, -s]", "kinematics.yaml, line 7: each of the scalarproduct_rules"),
+        ("- [[p, q], -s]", "", r"kinematics.yaml, line 6: the kinematics do not fix p\^2"),
+        ("kinematics:", "kinematic:", "line 1: .*did you mean kinematics"),
     ],
 )
 def test_a_mistake_in_a_project_is_named(project, old, new, complaint):
@@ -108,7 +128,7 @@ def test_a_mistake_in_a_project_is_named(project, old, new, complaint):
 
 def test_a_project_without_its_kinematics_is_named(project):
     (path := project() / "config/kinematics.yaml").unlink()
-    with pytest.raises(epsframe.InputError, match=r"kinematics\.yaml: cannot be read"):
+    with pytest.raises(epsframe.InputError, match=r"kinematics\.yaml: no such file"):
         epsframe.load_family(path.parent)
 
 

@@ -59,7 +59,7 @@ CASES = {
     "number.json": ('{"format": ' + "1" * 100_000 + "}", "too long"),
     "masters.json": (system(masters=["f"] * 100_000), "list of length 1 to 2000"),
     "roots.json": (system(functions=[{"name": "r0", "kind": "root", "square": "x"}, *NESTED]), "nested too deeply"),
-    "size.yaml": ("#" * 1_000_000, "larger than the limit"),
+    "size.yaml": ("#" * 2_000_000, "larger than the limit"),
     "nesting.yaml": ("masters: " + "[" * 100_000, "nested too deeply"),
     "aliases.yaml": ("k0: &a0 [1]\n" + ALIASES, "too many or nested too deeply"),
     "cycle.yaml": ("masters: &a [*a]", "too many or nested too deeply"),

@@ -8,11 +8,13 @@ from epsframe.family.integrals import sector_of
 from epsframe.family.model import Integral
 from epsframe.family.reducer import Table
 from epsframe.family.sectors import nonzero_sectors
+from epsframe.formats.yaml_tree import Node, read_yaml
 
 __all__ = [
     "CONSTANT",
     "Integral",
     "Job",
+    "Node",
     "Notation",
     "Program",
     "RationalFunction",
@@ -20,5 +22,6 @@ __all__ = [
     "identities",
     "nonzero_sectors",
     "read_formula",
+    "read_yaml",
     "sector_of",
 ]

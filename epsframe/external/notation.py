@@ -7,8 +7,11 @@ from string import ascii_lowercase
 
 from epsframe.algebra.rational import EPS, RationalFunction
 from epsframe.algebra.ring import Ring
+from epsframe.errors import InputError
 from epsframe.family.model import Family
+from epsframe.formats import limits
 from epsframe.formats.expression import Scope, names_in, parse
+from epsframe.formats.spelling import to_ascii
 
 
 def read_formula(text: str) -> RationalFunction:
@@ -17,7 +20,10 @@ def read_formula(text: str) -> RationalFunction:
     >>> read_formula("(l + p/x)^2").field
     Q(l, p, x, eps)
     """
-    return parse(text, Ring(name for name in names_in(text) if name != EPS)).rational()
+    names = [name for name in names_in(to_ascii(text)) if name != EPS]
+    if len(names) > limits.SYMBOLS:
+        raise InputError(f"there are too many symbols; the limit is {limits.SYMBOLS}")
+    return parse(text, Ring(names)).rational()
 
 
 class Notation:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 from epsframe.algebra.rational import EPS, RationalFunction, field_of
@@ -18,7 +19,7 @@ from epsframe.family.model import Combination, Family, Propagator
 from epsframe.formats import limits, yaml_tree
 from epsframe.formats.expression import Scope, names_in
 from epsframe.formats.spelling import NAME, to_ascii
-from epsframe.formats.text import PathLike, excerpt, read_text, suggestion
+from epsframe.formats.text import PathLike, excerpt
 from epsframe.formats.yaml_tree import Node
 
 _KEYS = [
@@ -34,18 +35,27 @@ _KEYS = [
     "cuts",
     "masters",
 ]
+_MENDS = {
+    r"[*^]": "indent it below kinematics",
+    "denominator|^props$|^lines$": "did you mean propagators?",
+    "^isps?$|^irreducible": "did you mean numerators?",
+    "^loops?$|^internal": "did you mean loop_momenta?",
+    "^external$|^legs$": "did you mean external_momenta?",
+    "replacement|rules|scalar_?product": "did you mean kinematics?",
+    "^(variables|invariants|masses|symbols)$": "remove it: every symbol that is not a momentum is a variable",
+}
+_FEYNMANS_PRESCRIPTION = re.compile("[iI](0|eps|epsilon|delta|eta)?")
 _Equation = tuple[Node, str, str]
 
 
 def read_family(path: PathLike) -> Family:
     """The family in a YAML file. Raises InputError."""
-    root = yaml_tree.load(read_text(path, limits.FAMILY_BYTES), str(path))
-    return _FamilyFile(root, str(path)).family(Path(path).stem)
+    return _FamilyFile(yaml_tree.read_yaml(path)).family(Path(path).stem)
 
 
-def family_from(description: Mapping[str, object], source: str = "the family") -> Family:
-    """The family whose file would hold these keys and values. `source` names it in messages."""
-    return _FamilyFile(yaml_tree.of_data(dict(description), source), source).family("family")
+def family_from(description: Mapping[str, object]) -> Family:
+    """The family whose file would hold these keys and values."""
+    return _FamilyFile(yaml_tree.of_data(description, "the family")).family("family")
 
 
 @contextmanager
@@ -57,23 +67,22 @@ def _blaming(node: Node, text: str = "") -> Iterator[None]:
         raise node.fault(f"'{excerpt(text)}': {error}" if text else str(error)) from None
 
 
-def _sections(root: Node, source: str) -> dict[str, Node]:
+def _sections(root: Node) -> dict[str, Node]:
     if not root.pairs:
-        raise InputError(f"{source}: this is not a family file, which has keys such as loop_momenta and propagators")
-    sections: dict[str, Node] = {}
-    for key, value in root.pairs:
-        name = re.sub(r"[\s-]+", "_", key.scalar("a key").lower())
-        if name not in _KEYS:
-            indent = "^" in name or "*" in name
-            mend = "indent it below kinematics" if indent else suggestion(name, _KEYS)
-            raise key.fault(f"the key '{excerpt(name)}' is unknown; {mend}")
-        if name in sections:
-            raise key.fault(f"the key {name} stands twice; join the two")
-        sections[name] = replace(value, place=key.place)
+        raise root.fault("this is not a family file, which has keys such as loop_momenta and propagators")
+    sections = root.keyed(_KEYS, _MENDS)
     for name in ("loop_momenta", "propagators"):
-        if name not in sections or not sections[name].listed(name):
-            raise sections.get(name, Node(source)).fault(f"the family has no {name}; list them under '{name}:'")
-    return {name: sections.get(name, Node(source)) for name in _KEYS}
+        if not sections[name].listed(name):
+            raise sections[name].fault(f"the family has no {name}; list them under '{name}:'")
+    return sections
+
+
+def _listed_masters(section: Node) -> tuple[Node, ...]:
+    """A plain list of numbers is one master."""
+    nodes = section.listed("masters")
+    if nodes and all(re.fullmatch(r"-?\d+", node.text or "") for node in nodes):
+        return (replace(section, text=None, items=nodes),)
+    return nodes
 
 
 def _integer(node: Node, what: str, allowed: range) -> int:
@@ -83,7 +92,7 @@ def _integer(node: Node, what: str, allowed: range) -> int:
 
 
 def _equations(node: Node) -> Iterator[_Equation]:
-    """Lines of the form 'a: b', 'a = b', 'a -> b' or [a, b], or a list of them."""
+    """Lines of the form 'a: b', 'a = b = c', 'a -> b' or [a, b], or a list of them."""
     for key, value in node.pairs:
         yield key, key.scalar("a formula before the colon"), _formula(replace(value, place=key.place))
     if len(node.items) == 2 and all(item.text and not re.search("=|->", item.text) for item in node.items):
@@ -95,21 +104,23 @@ def _equations(node: Node) -> Iterator[_Equation]:
         sides = re.split("==?|->", _formula(item))
         if len(sides) == 1 and re.fullmatch(r"\w+( ?[-+] ?\w+)+", sides[0]):
             sides.append("0")
-        if len(sides) != 2:
+        if len(sides) < 2:
             raise item.fault("expected an equation, such as 'p^2: s' or 'p1 + p2 + p3 = 0'")
-        yield item, sides[0].strip(), sides[1].strip()
+        yield from ((item, side.strip(), sides[-1].strip()) for side in sides[:-1])
 
 
 def _formula(node: Node) -> str:
     if node.wrapped:
-        raise node.fault("the next line would be read as part of this one; indent both alike, or put quotes round it")
+        raise node.fault(
+            "the next line would be read as part of this one; begin each item with a dash and a space, indented "
+            "alike, or put quotes round a formula of several lines"
+        )
     return node.scalar("a formula")
 
 
 class _FamilyFile:
-    def __init__(self, root: Node, source: str) -> None:
-        self.source = source
-        self.sections = sections = _sections(root, source)
+    def __init__(self, root: Node) -> None:
+        self.sections = sections = _sections(root)
         if sections["format"].text:
             _integer(sections["format"], "format 1; a later format needs a later release of epsframe", range(1, 2))
         self.loop = self._momenta("loop_momenta", limits.LOOPS, ())
@@ -141,14 +152,22 @@ class _FamilyFile:
         found: dict[str, None] = {}
         for node, text in formulas + [(node, _formula(node)) for node in self.listed]:
             for name in names_in(to_ascii(text)):
-                if name in (EPS, "I"):
-                    meaning = "the regulator" if name == EPS else "the integrals"
-                    raise node.fault(f"{name} names {meaning} and cannot occur here; drop any i0, or rename it")
-                if name not in self.loop and name not in self.external:
+                if name not in (*self.loop, *self.external, *found):
+                    with _blaming(node):
+                        self._check_symbol(name)
                     found[name] = None
                 if len(found) > limits.SYMBOLS:
                     raise node.fault(f"there are too many variables; the limit is {limits.SYMBOLS}")
         return tuple(found)
+
+    def _check_symbol(self, name: str) -> None:
+        """Refuse what would pass for a variable, but was hardly meant as one."""
+        if name == EPS or _FEYNMANS_PRESCRIPTION.fullmatch(name):
+            meaning = "the regulator" if name == EPS else "an imaginary part"
+            raise InputError(f"{name} names {meaning} and cannot occur here; drop any i0, or rename it")
+        for a, b in product((*self.loop, *self.external), repeat=2):
+            if name == a + b and (a in self.loop or b in self.loop):
+                raise InputError(f"{name} would be a variable; write {a}*{b} for the scalar product, or rename it")
 
     def _form(self, text: str, momenta: tuple[str, ...]) -> Form:
         value = self.scope.parse(text).rational()
@@ -199,8 +218,12 @@ class _FamilyFile:
         for equation in self.equations:
             form = self._difference(equation)
             with _blaming(equation[0], f"{equation[1]}: {equation[2]}"):
-                if list(self._scalar(form, self.external)) == [()] and not self.dependent:
-                    raise InputError("no external momentum occurs; list it in external_momenta, or remove the line")
+                self._scalar(form, self.external)
+                if form and not {*names_in(to_ascii(" ".join(equation[1:])))} - {*self.symbols}:
+                    raise InputError(
+                        "no external momentum occurs; list it in external_momenta. To give a variable a value, write "
+                        "that value wherever the variable stands"
+                    )
                 if list(rest := span.reduce(form)) == [()]:
                     raise InputError(
                         f"with the lines before, this needs {rest[()]} = 0; remove it, or write it in their variables"
@@ -234,26 +257,21 @@ class _FamilyFile:
 
     def _dimension(self) -> int:
         node = self.sections["dimension"]
-        if node.text == "" or node == Node(self.source):
+        if not (node.text or node.items or node.pairs):
             return 4
         compact = "".join(to_ascii(node.text or "").split())
-        node = replace(node, text=re.sub(r"-2\*?(eps|ep|epsilon)$", "", compact))
+        node = replace(node, text=re.sub(r"^[dD]=|-2\*?(eps|ep|epsilon)$", "", compact))
         wanted = f"an even number up to {limits.DIMENSION}, such as 4 for d = 4 - 2 eps"
         return _integer(node, wanted, range(0, limits.DIMENSION + 1, 2))
 
-    def _masters(self, family: Family) -> Iterator[Combination]:
-        nodes = self.sections["masters"].listed("masters")
-        if nodes and all(re.fullmatch(r"-?\d+", node.text or "") for node in nodes):
-            nodes = (replace(self.sections["masters"], text=None, items=nodes),)
-        for node in nodes:
-            text = ",".join(item.scalar("an index") for item in node.items) or node.scalar("a master such as I[1,1,2]")
-            if plain := re.fullmatch(r"[({]?([-−+\d, ]+)[)}]?", text):
-                text = f"I[{plain[1]}]"
-            with _blaming(node, text):
-                if node.wrapped and re.search(r"[\])] - I[\[(]", text):
-                    _formula(node)
-                master = read_master(text, family, len(self.listed))
-            yield master
+    def _master(self, node: Node, family: Family) -> Combination:
+        text = ",".join(item.scalar("an index") for item in node.items) or node.scalar("a master such as I[1,1,2]")
+        if plain := re.fullmatch(r"[({]?([-−+\d, ]+)[)}]?", text):
+            text = f"I[{re.sub(r'(?<=[0-9]) +(?=[-−]?[0-9])', ',', plain[1])}]"
+        if node.wrapped and re.search(r"[\])] - I[\[(]", text):
+            _formula(node)
+        with _blaming(node, text):
+            return read_master(text, family, len(self.listed))
 
     def family(self, default_name: str) -> Family:
         self._conserve_momentum()
@@ -284,4 +302,9 @@ class _FamilyFile:
             cuts=frozenset(_integer(c, f"a propagator's number, 1 to {lines}", range(1, lines + 1)) - 1 for c in cuts),
             dimension=self._dimension(),
         )
-        return replace(family, masters=tuple(self._masters(family)))
+        masters = _listed_masters(self.sections["masters"])
+        return replace(
+            family,
+            masters=tuple(self._master(node, family) for node in masters),
+            places=tuple(node.place for node in (self.sections["propagators"], *masters)),
+        )

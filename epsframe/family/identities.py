@@ -7,7 +7,6 @@ from itertools import combinations_with_replacement, product
 
 from epsframe.algebra.linear import Echelon
 from epsframe.algebra.rational import EPS, RationalFunction
-from epsframe.errors import InputError
 from epsframe.family.kinematics import Form, equations_on_forms
 from epsframe.family.model import Combination, Family, Integral
 
@@ -73,7 +72,7 @@ def _gram_equations(family: Family, variable: str | None) -> Echelon:
             form[one, k] = gram[k][other] + form.get((one, k), 0)
         span.add(form)
         if () in span.rows:
-            raise InputError(f"no motion of the external momenta changes {variable} alone; check the kinematics")
+            raise family.fault(f"no motion of the external momenta changes {variable} alone; check the kinematics")
     return span
 
 

@@ -28,11 +28,15 @@ def read_master(text: str, family: Family, listed: int) -> Combination:
     aliases |= dict.fromkeys("dD", lambda: family.dimension - 2 * ring[EPS])
     aliases = {name: value for name, value in aliases.items() if name not in ring}
     calls = dict.fromkeys(["I", *(name for name in (family.name, "G", "F", "J") if name not in ring)], integral)
-    value = Scope(ring, aliases, calls).parse(text)
+    value = Scope(ring, aliases, calls, _no_root).parse(text)
     found = {indices: value.terms[m] for indices, f in integrals.items() if (m := ((f, 1),)) in value.terms}
     if not found or len(found) != len(value.terms):
         raise InputError("a master is an integral such as I[1,1,2], or a non-zero sum of them with coefficients")
     return found
+
+
+def _no_root(_square: Element) -> Element:
+    raise InputError("leave the root out of the master; epsframe finds the roots that it needs")
 
 
 def _indices(arguments: list[Element], family: Family, listed: int) -> Integral:

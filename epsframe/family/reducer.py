@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
@@ -32,6 +33,11 @@ class Settings:
     client: Any = None
     options: Mapping[str, str] = field(default_factory=dict)
     scope: ExitStack | None = None
+
+    @property
+    def cores(self) -> int:
+        """`jobs`, or else all that this process may use, which under a batch system is fewer than the machine has."""
+        return self.jobs or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
 
 
 class Postponed(UnfinishedError):

@@ -1,7 +1,7 @@
 """How large an input may be. Each limit is far above real use, and is checked before the work that it bounds."""
 
 FILE_BYTES = 500_000_000
-FAMILY_BYTES = 200_000
+FAMILY_BYTES = 1_000_000
 NESTING = 100
 DEGREE = 1000
 DIGITS = 4000

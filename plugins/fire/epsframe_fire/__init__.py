@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 
 from epsframe import Family, Reducer, Settings, hookimpl
@@ -22,8 +21,7 @@ class FireReducer:
         return _PROGRAM.status()
 
     def reduce(self, family: Family, integrals: Sequence[Integral], settings: Settings) -> Table:
-        threads = settings.jobs or os.cpu_count() or 1
-        job = fire_job(family, integrals, threads, is_fork=_PROGRAM.binary(settings).name == _FORK)
+        job = fire_job(family, integrals, settings.cores, is_fork=_PROGRAM.binary(settings).name == _FORK)
         return _PROGRAM.run(job, lambda directory: read_tables(directory / TABLES, family, integrals), settings)
 
 

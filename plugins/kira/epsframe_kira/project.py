@@ -8,15 +8,11 @@ from dataclasses import replace
 from functools import reduce
 from operator import or_
 from pathlib import Path
-from typing import Any
-
-import yaml
 
 from epsframe import Family, InputError, load_family
-from epsframe.external import nonzero_sectors, read_formula
+from epsframe.external import Node, nonzero_sectors, read_formula, read_yaml
 
 _FAMILIES, _KINEMATICS = "integralfamilies", "kinematics"
-_FILE_BYTES = 1_000_000
 # The keys after the first line of each list only tune Kira's own work.
 _FAMILY_KEYS = [
     *("name", "loop_momenta", "propagators", "top_level_sectors", "cut_propagators", "zero_sectors", "symbolic_ibp"),
@@ -46,135 +42,104 @@ def read_project(path: Path) -> Family | None:
     return None
 
 
-class _Section:
-    """A mapping in one of Kira's files, whose complaints name their place."""
-
-    def __init__(self, data: Any, place: str, keys: list[str]) -> None:
-        self.data, self.place = data, place
-        if not isinstance(data, dict):
-            raise self.fault(f"expected keys such as {keys[1]}")
-        if unknown := [key for key in data if key not in keys]:
-            raise self.fault(f"the key {unknown[0][:60]!r} is unknown; Kira's keys here are {', '.join(keys)}")
-
-    def fault(self, cause: str) -> InputError:
-        return InputError(f"{self.place}: {cause}")
-
-    def items(self, key: str) -> list[Any]:
-        if not isinstance(value := self.data.get(key) or [], list):
-            raise self.fault(f"{key} must be a list")
-        return value
-
-    def texts(self, key: str) -> list[str]:
-        if not all(isinstance(item, str) for item in self.items(key)):
-            raise self.fault(f"{key} must be a plain list, as in [a, b]")
-        return self.items(key)
+def _contents(config: Path, key: str) -> Node:
+    """What stands under the one key of a file."""
+    return read_yaml(config / f"{key}.yaml").keyed([key])[key]
 
 
-def _load(config: Path, key: str) -> Any:
-    """What stands under the one key of a file, with every scalar as text."""
-    path = config / f"{key}.yaml"
-    try:
-        if path.stat().st_size > _FILE_BYTES:
-            raise InputError(f"{path}: the file is larger than the limit of {_FILE_BYTES} bytes; is it the right one?")
-        data = yaml.load(path.read_bytes().replace(b"\t", b" "), yaml.BaseLoader)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}; a Kira project needs this file") from None
-    except (yaml.YAMLError, RecursionError, ValueError) as error:
-        mark = getattr(error, "problem_mark", None)
-        line = f", line {mark.line + 1}" if mark else ""
-        raise InputError(f"{path}{line}: this is not valid YAML; check the indentation and the brackets") from None
-    if not isinstance(data, dict) or not data.get(key):
-        raise InputError(f"{path}: expected the key '{key}' with its contents below it")
-    return data[key]
-
-
-def _chosen_family(config: Path, name: str) -> _Section:
-    path, entries = config / f"{_FAMILIES}.yaml", _load(config, _FAMILIES)
-    if not isinstance(entries, list) or not all(
-        isinstance(e, dict) and isinstance(e.get("name"), str) for e in entries
-    ):
-        raise InputError(f"{path}: expected a list of families, each with a name")
-    named = {entry["name"]: entry for entry in entries}
+def _chosen_family(config: Path, name: str) -> dict[str, Node]:
+    listing = _contents(config, _FAMILIES)
+    families = [entry.keyed(_FAMILY_KEYS) for entry in listing.listed("families")]
+    named = {keys["name"].scalar("the family's name"): keys for keys in families}
+    if not named:
+        raise listing.fault(f"no family is listed under '{_FAMILIES}:'")
     if not name and len(named) > 1:
         example = f"{config}:{next(iter(named))}"
-        raise InputError(f"{path}: there are several families ({', '.join(named)}); choose one, as in {example}")
-    name = name or next(iter(named))
-    if name not in named:
-        raise InputError(f"{path}: no family is called {name}; the choices are {', '.join(named)}")
-    return _Section(named[name], f"{path}, family {name}", _FAMILY_KEYS)
+        raise listing.fault(f"there are several families ({', '.join(named)}); choose one, as in {example}")
+    if name and name not in named:
+        raise listing.fault(f"no family is called {name}; the choices are {', '.join(named)}")
+    return named[name or next(iter(named))]
 
 
 def _family(config: Path, name: str) -> Family:
-    section = _chosen_family(config, name)
-    kinematics = _Section(_load(config, _KINEMATICS), str(config / f"{_KINEMATICS}.yaml"), _KINEMATICS_KEYS)
-    if section.items("symbolic_ibp"):
-        raise section.fault("epsframe needs whole powers of the propagators; remove symbolic_ibp")
-    loop = section.texts("loop_momenta")
-    conservation = kinematics.texts("momentum_conservation")
-    listed = kinematics.texts("incoming_momenta") + kinematics.texts("outgoing_momenta")
-    external = list(dict.fromkeys(listed + conservation[:1]))
-    propagators = [
-        _propagator(section, number, entry, loop + external)
-        for number, entry in enumerate(section.items("propagators"), 1)
-    ]
-    every_line = (1 << len(propagators)) - 1
-    tops = _sectors(section, "top_level_sectors") or [every_line]
+    keys, kinematics = _chosen_family(config, name), _contents(config, _KINEMATICS).keyed(_KINEMATICS_KEYS)
+    if keys["symbolic_ibp"].listed("numbers"):
+        raise keys["symbolic_ibp"].fault("epsframe needs whole powers of the propagators; remove symbolic_ibp")
+    legs = [*kinematics["incoming_momenta"].listed("names"), *kinematics["outgoing_momenta"].listed("names")]
+    external = {leg.scalar("a name"): leg for leg in (*legs, *kinematics["momentum_conservation"].items[:1])}
+    momenta = [*external, *(node.scalar("a name") for node in keys["loop_momenta"].listed("names"))]
+    propagators = tuple(_propagator(entry, momenta) for entry in keys["propagators"].listed("propagators"))
+    rules = tuple(map(_rule, kinematics["scalarproduct_rules"].listed("rules")))
+    tops = _sectors(keys["top_level_sectors"], len(propagators)) or [(1 << len(propagators)) - 1]
     lines = reduce(or_, tops).bit_length()
-    description = {
-        "name": section.data["name"],
-        "loop_momenta": loop,
-        "external_momenta": external,
-        "momentum_conservation": conservation,
-        "kinematics": [_rule(kinematics, rule) for rule in kinematics.items("scalarproduct_rules")],
-        "propagators": propagators[:lines],
-        "numerators": propagators[lines:],
-        "cuts": section.texts("cut_propagators"),
-    }
-    try:
-        family = load_family(description)
-    except InputError as error:
-        raise InputError(f"{config}: {str(error).removeprefix('the family: ')}") from None
+    family = load_family(
+        {
+            "name": keys["name"],
+            "loop_momenta": keys["loop_momenta"],
+            "external_momenta": list(external.values()),
+            "momentum_conservation": kinematics["momentum_conservation"],
+            "kinematics": Node(kinematics["scalarproduct_rules"].place, items=rules),
+            "propagators": Node(keys["propagators"].place, items=propagators[:lines]),
+            "numerators": propagators[lines:],
+            "cuts": keys["cut_propagators"],
+        }
+    )
+    _check_declared(family, kinematics)
     if (1 << lines) - 1 not in tops:
         family = replace(family, top_sectors=tuple(sorted(set(tops))))
-    if (zero := _sectors(section, "zero_sectors")) and (forced := set(zero) & set(nonzero_sectors(family))):
-        raise section.fault(
+    zero = _sectors(keys["zero_sectors"], len(propagators))
+    if zero and (forced := set(zero) & set(nonzero_sectors(family))):
+        raise keys["zero_sectors"].fault(
             f"sector {min(forced)} has a scale, so epsframe cannot set it to zero; remove it from zero_sectors, or use "
             "cut_propagators"
         )
     return family
 
 
-def _rule(kinematics: _Section, rule: object) -> str:
-    match rule:
-        case [[str(a), str(b)], str(value)]:
-            return f"({a})*({b}) = {value}"
-    raise kinematics.fault("each of the scalarproduct_rules is [[momentum, momentum], value]")
+def _check_declared(family: Family, kinematics: dict[str, Node]) -> None:
+    """Else a mistyped mass would become one more variable."""
+    invariants = kinematics["kinematic_invariants"]
+    declared = [node.text for pair in invariants.items for node in pair.items[:1]]
+    declared.append(kinematics["symbol_to_replace_by_one"].text)
+    if unknown := [name for name in family.variables if name not in declared]:
+        raise invariants.fault(
+            f"the family uses {unknown[0]}; add it to kinematic_invariants as [{unknown[0]}, 2], or mend its name"
+        )
 
 
-def _propagator(section: _Section, number: int, entry: object, momenta: list[str]) -> str:
+def _rule(rule: Node) -> Node:
+    match rule.items:
+        case (Node(items=(Node(text=str(a)), Node(text=str(b)))), Node(text=str(value))):
+            return Node(rule.place, f"({a})*({b}) = {value}")
+    raise rule.fault("each of the scalarproduct_rules is [[momentum, momentum], value]")
+
+
+def _propagator(entry: Node, momenta: list[str]) -> Node:
     """Kira squares the first entry if it is a momentum, and takes it as it stands if it has scalar products."""
-    match entry:
-        case {"bilinear": [[str(a), str(b)], str(mass)]}:
-            return f"({a})*({b}) - ({mass})"
-        case [str(first), str(mass)]:
+    is_bilinear = bool(entry.pairs)
+    match entry.keyed(["bilinear"])["bilinear"].items if is_bilinear else entry.items:
+        case (Node(items=(Node(text=str(a)), Node(text=str(b)))), Node(text=str(mass))) if is_bilinear:
+            return Node(entry.place, f"({a})*({b}) - ({mass})")
+        case (Node(text=str(first)), Node(text=str(mass))) if not is_bilinear:
             try:
                 formula = read_formula(first)
             except InputError as error:
-                raise section.fault(f"propagator {number}: {error}") from None
+                raise entry.fault(str(error)) from None
             places = [k for k, symbol in enumerate(formula.field.symbols) if symbol in momenta]
             is_momentum = all(sum(powers[k] for k in places) < 2 for powers in formula.num.monoms())
-            return f"({first}){'^2' if is_momentum else ''} - ({mass})"
-    raise section.fault(f"propagator {number} is neither [momentum, squared mass] nor {{bilinear: [[a, b], constant]}}")
+            return Node(entry.place, f"({first}){'^2' if is_momentum else ''} - ({mass})")
+    raise entry.fault("a propagator is [momentum, squared mass] or {bilinear: [[a, b], constant]}")
 
 
-def _sectors(section: _Section, key: str) -> list[int]:
+def _sectors(listing: Node, size: int) -> list[int]:
     """Sectors as numbers, or as b110 with the first propagator leftmost."""
-    size, sectors = len(section.items("propagators")), []
-    for text in section.texts(key):
+    sectors = []
+    for node in listing.listed("sectors"):
+        text = node.scalar("a sector")
         if re.fullmatch(f"b[01]{{{size}}}", text):
             sectors.append(int(text[:0:-1] or "0", 2))
         elif re.fullmatch("[0-9]{1,18}", text) and int(text) < 1 << size:
             sectors.append(int(text))
         else:
-            raise section.fault(f"{text[:60]!r} in {key} is not a sector of {size} propagators")
+            raise node.fault(f"{text[:60]!r} is not a sector of {size} propagators")
     return sectors

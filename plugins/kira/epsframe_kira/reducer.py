@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Sequence
 from functools import partial
@@ -29,7 +28,7 @@ class KiraReducer:
         return _PROGRAM.status() + (f", version {version[1]}.{version[2]}" if version else "")
 
     def reduce(self, family: Family, integrals: Sequence[Integral], settings: Settings) -> Table:
-        firefly, threads = _PROGRAM.is_on("firefly", settings), settings.jobs or os.cpu_count() or 1
+        firefly = _PROGRAM.is_on("firefly", settings)
         _check_build(_PROGRAM.ask(["--version"], settings), firefly)
         nonzero = set(nonzero_sectors(family))
         targets = [integral for integral in integrals if sector_of(integral) in nonzero]
@@ -40,7 +39,7 @@ class KiraReducer:
             needed, lines = Seeds.covering(targets + preferred), max(map(int.bit_count, top_sectors(family)))
             for step in range(_MOST_RAISES + 1):
                 seeds = Seeds(max(needed.r, lines) + step, max(needed.s, 1) + step)
-                job = kira_job(family, targets, preferred, seeds, threads, firefly)
+                job = kira_job(family, targets, preferred, seeds, settings.cores, firefly)
                 read = partial(_read_results, family, targets, preferred, seeds, step == _MOST_RAISES)
                 if rules := _PROGRAM.run(job, read, settings):
                     break
