@@ -51,7 +51,7 @@ class SectorError(UnfinishedError):
 class ImpossibleError(SectorError):
     """No eps-form with logarithmic singularities exists: an irregular singularity or an exponent forbids it."""
 
-    verdict = "no eps-form exists"
+    verdict = "no eps-form with logarithmic singularities exists"
 
 
 class GeometryError(SectorError):

@@ -55,7 +55,9 @@ def operator_text(block: Mapping[str, Matrix[Element]], rows: Sequence[int]) -> 
             *limit, top = [c.at({EPS: 0}) for c in operator.polynomials()]
             operator = Operator(variable, tuple(c / top for c in [*limit, top])) if top else operator
             place = "".join(f", at {name} = {value}" for name, value in point.items())
-            if operator.order == len(matrix):
+            if operator.order == len(matrix) > 1:
                 return f"{operator}{place}"
             found.append((operator.order, f"{operator}{place}"))
+    if len(next(iter(block.values()))) == 1:
+        return "; ".join(text for _, text in found)
     return max(found, key=lambda pair: pair[0])[1]

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 from epsframe.algebra.graph import Edge, least_heights
 from epsframe.algebra.rational import EPS
 from epsframe.algebra.ring import Element
@@ -27,9 +25,21 @@ def terms_of(system: System) -> Terms:
     return terms
 
 
-def levels_of(size: int, terms: Mapping[Edge, Mapping[int, object]]) -> list[int]:
-    """The least l such that no power above the first is left when row i is divided by eps^l[i]."""
-    levels = least_heights(size, {cell: max(parts) - 1 for cell, parts in terms.items()})
+def levels_of(size: int, terms: Terms) -> list[int]:
+    """The least l such that no power above the first is left when row i is divided by eps^l[i].
+
+    A row that is just the derivative of an earlier one lies a level above it, whatever the powers ask for.
+    """
+    gaps = {cell: max(parts) - 1 for cell, parts in terms.items()}
+    slopes: dict[tuple[int, int], list[tuple[int, int]]] = {}
+    for (i, j), parts in terms.items():
+        for power, form in parts.items():
+            for k in (k for k, component in enumerate(form) if component):
+                slopes.setdefault((i, k), []).append((j, power))
+    derived = [(j, i) for (i, _), ((j, power), *others) in slopes.items() if j > i and not power and not others]
+    levels = least_heights(size, gaps | {cell: max(gaps.get(cell, 1), 1) for cell in derived}) or least_heights(
+        size, gaps
+    )
     if levels is None:
         raise InputError("the powers of eps in the system are too high for any rescaling; take good_basis first")
     return levels

@@ -39,13 +39,15 @@ def semisimple_part(system: System) -> tuple[System, Matrix[Element]]:
     ring, blocks, wronskian = system.ring.copy(), [], unit
     known: list[Periods] = []
     adjoin_natural_roots(ring, terms, (rows[0] for rows in _blocks(system, terms) if len(rows) == 1))
-    for rows in _blocks(system, terms):
+    for rows in sorted(_blocks(system, terms), key=len):  # A surface may be made of a curve's periods.
         ring, periods = _recognise(replace(_maximal_cut(ring, terms, levels, rows), known=tuple(known)), rows)
         known.append(periods)
         blocks.append(Block(rows, periods.geometry, periods.names, periods.operator, periods.facts))
         wronskian = embedded(periods.semisimple, rows, wronskian)
     rotation = wronskian.inverse()
-    return rotate(replace(system, ring=ring, blocks=tuple(blocks)), rotation, wronskian), rotation @ separation
+    return rotate(
+        replace(system, ring=ring, blocks=tuple(sorted(blocks, key=lambda block: block.rows))), rotation, wronskian
+    ), rotation @ separation
 
 
 def _blocks(system: System, terms: Terms) -> list[tuple[int, ...]]:

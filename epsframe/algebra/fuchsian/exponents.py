@@ -12,6 +12,7 @@ from flint import fmpq, fmpq_mat, fmpq_poly
 from epsframe.algebra.linear import Echelon
 from epsframe.algebra.matrix import Matrix
 from epsframe.algebra.place import Place
+from epsframe.algebra.printing import product_text, sum_text
 from epsframe.algebra.rational import EPS, RationalFunction
 from epsframe.errors import ImpossibleError
 
@@ -105,9 +106,15 @@ def _from_symbols(matrix: Matrix[RationalFunction], place: Place) -> list[Expone
         weight = mean if monic.denominator.depends_on(EPS) else mean.at({EPS: 0})
         slopes = monic.substitute({variable: weight + x * eps}) / eps**degree
         if not weight.is_number() or slopes.depends_on(EPS):
-            text = str(mean) if degree == 1 else f"a root in {variable} of {factor}"
+            text = str(mean) if degree == 1 else f"a zero of {_in_placeholder(factor, variable)}"
             raise ImpossibleError(
                 f"at {place} an exponent is {text}, which is not a rational number plus a multiple of eps"
             )
         found.append(Exponent(weight.number(), monic**count))
     return found
+
+
+def _in_placeholder(polynomial: RationalFunction, variable: str) -> str:
+    """A polynomial in the exponent, which is written # as in Mathematica's Root."""
+    terms = sorted(polynomial.coefficients(variable).items(), reverse=True)
+    return sum_text(product_text(c.num, c.den, [("#", power)]) for power, c in terms)

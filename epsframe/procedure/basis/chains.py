@@ -7,13 +7,13 @@ variables, and leaves the normal form  D t = beta t + alpha s,  D^n s = (chains)
 from __future__ import annotations
 
 import random
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from epsframe.algebra.fuchsian.sections import Row, Shape, sections
 from epsframe.algebra.linear import Echelon, Probe, sparse
 from epsframe.algebra.matrix import Matrix, combine, derived_row
-from epsframe.errors import SectorError
+from epsframe.errors import GeometryError
 from epsframe.procedure.basis.frame import vanishing_combinations
 from epsframe.procedure.basis.slices import Basis, Rational
 
@@ -56,10 +56,11 @@ def normal_form(
     basis: Basis,
     sectors: Iterable[tuple[int, ...]],
     shapes: Mapping[int, Shape],
+    loose: Container[int],
     across: Derivative | None,
     dice: random.Random,
 ) -> NormalForm:
-    """From a basis of sections to the normal form along its first line."""
+    """From a basis of sections to the normal form along its first line. Sections that are `loose` stay unknown."""
     field = basis.rotation.zero.field
     rotation, chains, unknown = Matrix.identity(len(shapes), field.one), [], []
     for rows in sectors:
@@ -68,7 +69,7 @@ def normal_form(
             if stable := tuple(i for i in rows if shapes[i].degree < 0):
                 chains.append(Chain(stable, (0,) * len(stable), shapes[stable[0]]))
             continue
-        found, rest = _Sector(basis, rows, shapes, dice).rows(across)
+        found, rest = _Sector(basis, rows, {i: shapes[i] for i in rows if i not in loose}, dice).rows(across)
         free = iter(rows)
         for members, levels, shape in found:
             chains.append(Chain(tuple(next(free) for _ in members), levels, shape))
@@ -129,9 +130,9 @@ class _Sector:
     def __init__(self, basis: Basis, rows: tuple[int, ...], shapes: Mapping[int, Shape], dice: random.Random) -> None:
         line = basis.slices[0]
         self.field, self.indices, self.others = line.matrix.zero.field, rows, [s.variable for s in basis.slices[1:]]
-        self.probe, unit = Probe(self.field, dice), Matrix.identity(len(shapes), self.field.one)
+        self.probe, unit = Probe(self.field, dice), Matrix.identity(len(line.matrix), self.field.one)
         self.unit_rows = [unit.rows[i] for i in rows]
-        self.side = _Side(line.matrix, line.variable, self.unit_rows, [shapes[i] for i in rows])
+        self.side = _Side(line.matrix, line.variable, [unit.rows[i] for i in shapes], shapes.values())
         # The dual of the diagonal block, written in the columns of the whole system.
         dual, spread = -line.matrix.block(rows).transpose(), Matrix(self.unit_rows)
         found = sections(dual, line.variable, dice)
@@ -154,7 +155,7 @@ class _Sector:
                     break
                 for rows, _ in chains:
                     rows.append(self.side.derivatives(rows[-1], 2)[1])
-        raise SectorError("its holomorphic integrals do not head chains of derivatives of equal length", self.indices)
+        raise GeometryError("its periods are not those of elliptic curves, a K3 or a Calabi-Yau manifold", self.indices)
 
     def rows(self, across: Derivative | None) -> tuple[list[tuple[list[Row], tuple[int, ...], Shape]], list[Row]]:
         """The rows, levels and shape of each chain; and the rows that are then still missing from a basis."""

@@ -28,11 +28,13 @@ from epsframe.procedure.basis.stable import with_stable_part
 class SectorFrame:
     """A finished sector: its sections are `own` times its masters plus `shift` times the sections below.
 
-    `blocks` and `couplings` are the rows of the new matrices, for each line.
+    `blocks` and `couplings` are the rows of the new matrices, for each line. The rows at the positions `loose` have
+    degree 0 along the first line, but are sections along a later one only up to the holomorphic integral.
     """
 
     rows: tuple[int, ...]
     shapes: tuple[Shape, ...]
+    loose: tuple[int, ...]
     own: Rational
     shift: Rational
     blocks: tuple[Rational, ...]
@@ -51,11 +53,12 @@ class Frame:
         self.main = self._lines[0]
         self.slices = [replace(line, matrix=line.matrix * 0) for line in masters]
         self.shapes: dict[int, Shape] = {}
+        self.loose: set[int] = set()
 
     def solve(self, rows: tuple[int, ...]) -> SectorFrame:
         """The sections of a sector whose subsectors have been added."""
         self._dice.seed(f"{self.seed} {rows}")  # A resumed run must draw what an unbroken one does.
-        own, shapes, blocks = self._diagonal_block([line.block(rows) for line in self._masters])
+        own, shapes, loose, blocks = self._diagonal_block([line.block(rows) for line in self._masters])
         couplings = []
         for line, inverse in zip(self._masters, self._inverses):
             below = Matrix(
@@ -63,7 +66,7 @@ class Frame:
             )
             couplings.append(line.restrict(own) @ (below @ inverse))
         shift, couplings[0] = self.main.lift(SectorBlock(rows, blocks[0], shapes), couplings[0])
-        sector = SectorFrame(rows, shapes, own, shift, tuple(blocks), tuple(couplings))
+        sector = SectorFrame(rows, shapes, loose, own, shift, tuple(blocks), tuple(couplings))
         sector = replace(self._shifted(sector, shift, first=1), shift=shift)
         for k in range(1, len(self._lines)):
             sector = self._shifted(sector, self._shift_along(sector, k), first=0)
@@ -82,18 +85,24 @@ class Frame:
                 own = dict(zip(rows, sector.blocks[k].rows[n]))
                 line.matrix.rows[i] = [own.get(j, entry) for j, entry in enumerate(sector.couplings[k].rows[n])]
         self.shapes.update(zip(rows, sector.shapes))
+        self.loose.update(rows[i] for i in sector.loose)
 
-    def _diagonal_block(self, lines: list[Slice]) -> tuple[Rational, tuple[Shape, ...], list[Rational]]:
+    def _diagonal_block(
+        self, lines: list[Slice]
+    ) -> tuple[Rational, tuple[Shape, ...], tuple[int, ...], list[Rational]]:
         found = sections(lines[0].matrix, lines[0].variable, self._dice)
         if found.shapes[0].degree <= 0 and not is_split(found.shapes):
             found = with_stable_part(found, lines, self._dice)
-        own, shapes = found.basis, list(found.shapes)
+        own, shapes, loose = found.basis, list(found.shapes), set[int]()
         for line in lines[1:]:
             along = sections(line.rotated(own, own.inverse()).matrix, line.variable, self._dice)
             step = Matrix.identity(len(own), self.field.one)
             for group in _groups(shapes):
                 lower = [j for j, shape in enumerate(shapes) if shape.degree < shapes[group[0]].degree]
                 chosen = self._aligned(group, lower, list(zip(along.basis, along.shapes)), [], line.variable)
+                if not chosen and not shapes[0].degree > shapes[group[0]].degree == 0:
+                    raise _mismatch(line.variable)
+                loose.update(() if chosen else group)
                 for i, (row, shape) in zip(group, chosen):
                     step.rows[i] = [entry if j in group else self.field.zero for j, entry in enumerate(row)]
                     shapes[i] = _with_new_twist(shapes[i], shape, line)
@@ -104,7 +113,7 @@ class Frame:
             constant = self._constant_rotation(lines, shapes)
             own, inverse = constant @ own, constant.inverse()
             lines = [line.rotated(constant, inverse) for line in lines]
-        return own, tuple(shapes), [line.matrix for line in lines]
+        return own, tuple(shapes), tuple(sorted(loose)), [line.matrix for line in lines]
 
     def _constant_rotation(self, lines: Sequence[Slice], shapes: Sequence[Shape]) -> Rational:
         """Factorise eps from a genus-zero block now, which keeps the sectors above small."""
@@ -149,7 +158,7 @@ class Frame:
         below = [(line.basis.rows[i], shape) for lower in line.blocks for i, shape in zip(lower.rows, lower.shapes)]
         shapes = self.shapes | dict(zip(sector.rows, sector.shapes))
         result = shift * 0
-        for group in _groups(sector.shapes):
+        for group in (group for group in _groups(sector.shapes) if group[0] not in sector.loose):
             shape, columns = sector.shapes[group[0]], [sector.rows[i] for i in group]
             lower = [
                 j
@@ -157,6 +166,8 @@ class Frame:
                 if other.degree < min(shape.degree, 0) or (j in sector.rows and other.degree < shape.degree)
             ]
             rows = Matrix(row for row, _ in self._aligned(columns, lower, mine, below, view.variable))
+            if not len(rows):
+                raise _mismatch(view.variable)
             for i, row in zip(group, rows.block(range(len(rows)), columns).inverse() @ rows):
                 for j, other in self.shapes.items():
                     if row[j] and _alike_before(shape, other, view):
@@ -171,7 +182,7 @@ class Frame:
         below: Sequence[tuple[Row, Shape]],
         variable: str,
     ) -> list[tuple[Row, Shape]]:
-        """Sections along a line that vanish on the columns `lower`, and are independent on the columns `group`."""
+        """Sections along a line that vanish on the columns `lower`, and span the columns `group`; if there are such."""
         span, chosen = Echelon(), []
         for shape in dict.fromkeys(shape for _, shape in mine if shape.degree >= 0):
             rows = [row for row, other in mine if other == shape]
@@ -179,9 +190,11 @@ class Frame:
                 rows += [row for row, other in below if other == shape]
                 rows = vanishing_combinations(rows, [[row[j] for j in lower] for row in rows], variable, self._probe)
             chosen += [(row, shape) for row in rows if span.add(self._probe.vector(sparse(row[j] for j in group)))]
-        if len(chosen) < len(group):
-            raise SectorError(f"its sections in {variable} do not match those in the earlier variables")
-        return chosen
+        return chosen if len(chosen) == len(group) else []
+
+
+def _mismatch(variable: str) -> SectorError:
+    return SectorError(f"its sections in {variable} do not match those in the earlier variables")
 
 
 def vanishing_combinations(rows: Sequence[Row], images: Sequence[Row], variable: str, probe: Probe) -> list[Row]:

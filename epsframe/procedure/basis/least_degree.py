@@ -13,27 +13,34 @@ from typing import Any
 from flint import fmpq
 
 from epsframe.algebra.linear import Echelon, Probe, Vector, coefficient_vectors, combination, plain, transposed
-from epsframe.algebra.rational import EPS, Field
-from epsframe.procedure.basis.lee import Commutant, Sparse, cells, combined, from_cells
+from epsframe.algebra.place import Place
+from epsframe.algebra.rational import EPS, Field, common_denominator
+from epsframe.procedure.basis.lee import Commutant, Sparse, cells, combined, from_cells, product
 
 _HIGHEST_EXCESS = 2
 _OWN = -1
 
 
 def least_degree(
-    field: Field, rows: Sequence[tuple[Vector, int]], node: int, commutant: Commutant, size: int, dice: random.Random
+    field: Field,
+    rows: Sequence[tuple[Vector, int]],
+    node: int,
+    commutant: Commutant,
+    start: Sparse,
+    dice: random.Random,
 ) -> Sparse | None:
     """An invertible y that only rescales row `node` by a number, with every row @ y a polynomial in u.
 
-    Each row comes with the degree that it should not exceed; it may if there is no other way.
+    Each row comes with the degree that it should not exceed; it may if there is no other way. Where a choice is left,
+    start @ y gets few poles and low degrees in eps.
     """
-    search = _Search(field, rows, node, commutant, size, dice)
+    search = _Search(field, rows, node, commutant, len(start), dice)
     highest = max(cap for _, cap in rows)
     for degree in range(highest + _HIGHEST_EXCESS + 1):
         bounds = {k: min(degree, cap + max(degree - highest, 0)) for k, (_, cap) in enumerate(rows)}
         solutions = search.solutions(bounds)
         if search.invertible(solutions):
-            return search.simplest(search.with_few_functions(solutions, degree))
+            return search.simplest(search.with_plain_rows(search.with_few_functions(solutions, degree), start))
     return None
 
 
@@ -101,6 +108,35 @@ class _Search:
         solution = combination(self._generic(range(len(solutions))), solutions)
         return self._regular(self._element(solution, self._generic(self.idle)))
 
+    def _without(self, excess: Sequence[Vector], solutions: list[Vector]) -> list[Vector]:
+        """The solutions in which a linear function of them vanishes, unless they would all be singular."""
+        weights = Echelon(transposed(enumerate(excess)).values()).kernel(range(len(solutions)))
+        kept = [combination(w, solutions) for w in weights]
+        return kept if len(kept) == len(solutions) or self.invertible(kept) else []
+
+    def with_plain_rows(self, solutions: list[Vector], start: Sparse) -> list[Vector]:
+        """The solutions with the highest orders that a greedy choice finds for each row of start @ y, at each pole."""
+        field = self.field
+        for i in sorted(start):
+
+            def entries(solutions: Sequence[Vector], row: Sparse = {0: start[i]}) -> Vector:  # noqa: B006
+                images = (product(row, self._element(solution, {})).get(0, {}) for solution in solutions)
+                return {cell: field(value) for cell, value in cells(dict(enumerate(images))).items()}
+
+            if len(solutions) == 1 or self.idle:
+                break
+            found = entries(solutions)
+            factors = [q for q, _ in common_denominator(field, found.values()).factor()[1] if q.depends_on(EPS)]
+            finite = (q for q in factors if q.derivative(EPS).is_number() and q.at({EPS: 0}).is_number())
+            for place in [*(Place(field, EPS, q) for q in finite), Place(field, EPS)]:
+                while True:
+                    scale = place.uniformiser ** -place.lowest_order(found.values())
+                    leading = from_cells({cell: v for cell, e in found.items() if (v := place.value(e * scale))})
+                    if not (kept := self._without([leading.get(k, {}) for k in range(len(solutions))], solutions)):
+                        break
+                    solutions, found = kept, entries(kept)
+        return solutions
+
     def with_few_functions(self, solutions: list[Vector], degree: int) -> list[Vector]:
         """The solutions in which the coefficients of u, u^2, ... span as little as a greedy choice finds."""
         span = Echelon()
@@ -110,15 +146,22 @@ class _Search:
 
         def confine(column: int, power: int, space: Echelon) -> bool:
             nonlocal solutions
-            excess = transposed(enumerate(space.reduce(part(solution, column, power)) for solution in solutions))
-            kept = [combination(w, solutions) for w in Echelon(excess.values()).kernel(range(len(solutions)))]
-            if possible := len(kept) == len(solutions) or self.invertible(kept):
-                solutions = kept
-            return possible
+            kept = self._without([space.reduce(part(solution, column, power)) for solution in solutions], solutions)
+            solutions = kept or solutions
+            return bool(kept)
 
         for power in range(degree, 0, -1):
             # Higher columns go first: a row's lower columns also hold what its shifts by subsectors put there.
             columns = sorted({j for solution in solutions for _, j, n in solution if n == power}, reverse=True)
+            # What the combinations of columns hold on which all solutions agree cannot be avoided, in any basis.
+            fixed, *free = Echelon(solutions).basis()
+            changes = transposed(
+                (j, {(m, k): v for m, s in enumerate(free) for k, v in part(s, j, power).items()}) for j in columns
+            )
+            for weights in Echelon(changes.values()).kernel(columns):
+                span.add(combination(weights, {j: part(fixed, j, power) for j in weights}))
+            for column in columns:
+                confine(column, power, span)
             columns = [column for column in columns if not confine(column, power, Echelon())]
             while columns := [column for column in columns if not confine(column, power, span)]:
                 column = min(columns, key=lambda j: len(Echelon(span.reduce(part(s, j, power)) for s in solutions)))

@@ -43,6 +43,7 @@ def _sector_data(sector: SectorFrame) -> Any:
     matrices = [sector.own, sector.shift, *sector.blocks, *sector.couplings]
     return {
         "shapes": [[str(s.degree), [[function(q), str(weight)] for q, weight in s.twist]] for s in sector.shapes],
+        "loose": sector.loose,
         "matrices": [[[function(entry) for entry in row] for row in matrix] for matrix in matrices],
     }
 
@@ -57,4 +58,5 @@ def _sector_from(data: Any, rows: tuple[int, ...], field: Field) -> SectorFrame:
     shapes = [Shape(fmpq(d), frozenset((function(q), fmpq(w)) for q, w in twist)) for d, twist in data["shapes"]]
     matrices: list[Rational] = [Matrix(map(function, row) for row in matrix) for matrix in data["matrices"]]
     own, shift, *rest = matrices
-    return SectorFrame(rows, tuple(shapes), own, shift, tuple(rest[: len(rest) // 2]), tuple(rest[len(rest) // 2 :]))
+    blocks, couplings = tuple(rest[: len(rest) // 2]), tuple(rest[len(rest) // 2 :])
+    return SectorFrame(rows, tuple(shapes), tuple(data["loose"]), own, shift, blocks, couplings)

@@ -17,8 +17,9 @@ from epsframe.checkpoint import Checkpoints
 from epsframe.errors import ImpossibleError, InputError, SectorError
 from epsframe.procedure.basis.chains import Chain, Derivative, normal_form, placed
 from epsframe.procedure.basis.chart import Chart, charts
+from epsframe.procedure.basis.couplings import degree_in_u
 from epsframe.procedure.basis.frame import Frame
-from epsframe.procedure.basis.normalise import degree_in_u, normalisation, spread
+from epsframe.procedure.basis.normalise import normalisation, spread
 from epsframe.procedure.basis.saved import SavedSectors
 from epsframe.procedure.basis.slices import Basis, Rational, Slice, slices_of
 from epsframe.procedure.basis.tidy import overall_factors, tidying
@@ -109,7 +110,7 @@ def _chains(
             task.advance(len(rows) * rows[-1])
     sections = Basis(frame.main.basis, frame.main.inverse, frame.slices)
     across = None if matrices is None else _derivative_in(sections, matrices)
-    form = normal_form(sections, sectors, frame.shapes, across, random.Random(seed))
+    form = normal_form(sections, sectors, frame.shapes, frame.loose, across, random.Random(seed))
     if not form.unknown:
         return form.basis, list(form.chains)
     long = [chain for chain in form.chains if chain.length > 1]
@@ -118,8 +119,10 @@ def _chains(
     try:
         inner, chains = _chains([line.block(rest) for line in form.basis.slices], inner_sectors, None, seed, None)
     except SectorError as error:
+        if isinstance(error, ImpossibleError):  # These rows are no system of their own, so that proves nothing.
+            error = SectorError("the masters beside its chain of derivatives could not be normalised", error.rows)
         error.rows = tuple(rest[i] for i in error.rows)
-        raise
+        raise error from None
     unit = Matrix.identity(len(form.basis.rotation), frame.field.one)
     basis = form.basis.rotated(embedded(inner.rotation, rest, unit), embedded(inner.inverse, rest, unit))
     return basis, sorted([*long, *placed(chains, rest)], key=lambda chain: chain.rows)
