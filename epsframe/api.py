@@ -65,6 +65,8 @@ def derive(
     loaded, chosen = load_family(family), plugins.reducer(reducer)
     if jobs is not None and jobs < 1:
         raise InputError("jobs must be at least 1")
+    if options and reducer == "builtin":
+        raise InputError(f"the built-in reducer has no option {next(iter(options))}; choose the reducer that it is for")
     settings = Settings(jobs=jobs, client=client, options={key: str(value) for key, value in (options or {}).items()})
     directory = None if output is None else OutputDirectory(output)
     if directory:

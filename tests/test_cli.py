@@ -55,6 +55,13 @@ def test_an_example_never_overwrites_a_users_file(command):
     assert "did you mean sunrise" in command("example sunrse", 2).err
 
 
+def test_inputs_whose_names_differ_after_a_dot_keep_their_own_results(command):
+    for name in ("m0.25", "m0.5"):
+        Path(f"{name}.m").write_text(EASY)
+        assert command(f"transform {name}.m").out.startswith(f"{name}: ")
+        assert Path(f"{name}-epsframe/result.json").exists()
+
+
 def test_derive_and_transform_give_what_run_gives(command):
     assert command(f"run {SUNRISE} -o whole --quiet").out == ""
     command(f"derive {SUNRISE} -o parts --jobs 1")
@@ -105,13 +112,14 @@ def test_dependent_and_scaleless_masters_are_bad_input(command, masters, message
         ("run", "Missing argument"),
         ("solve easy.m", "No such command"),
         ("run absent.yaml", "absent.yaml: no such file"),
-        ("run .", "cannot be read"),
-        ("run easy.m", "easy.m, line 1"),
+        ("run .", "this is a directory"),
+        ("run easy.m", "use `epsframe transform`"),
         (f"run {SUNRISE} --jobs 0", "--jobs"),
         (f"run {SUNRISE} --reducer kyra", "did you mean kira"),
         (f"run {SUNRISE} -O binary", "NAME=VALUE"),
         (f"run {SUNRISE} --scheduler nonsense://", "--scheduler"),
-        (f"transform {SUNRISE}", "expected a matrix"),
+        (f"transform {SUNRISE}", "use `epsframe run`"),
+        (f"run {SUNRISE} -O binary=FIRE6", "the built-in reducer has no option binary"),
         ("transform easy.m --variables y", "y does not occur"),
         ("verify easy.m", "not valid JSON"),
         ("export easy.m --format pdf", "is not one of"),

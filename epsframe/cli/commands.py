@@ -59,7 +59,9 @@ def _reduction_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _directory(output: Path | None, source: Path) -> Path:
-    return output or Path(f"{source.absolute().name.split('.')[0]}-epsframe")
+    from epsframe.formats.text import bare_name
+
+    return output or Path(f"{bare_name(source)}-epsframe")
 
 
 @contextmanager

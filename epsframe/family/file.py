@@ -7,7 +7,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import product
-from pathlib import Path
 
 from epsframe.algebra.rational import EPS, RationalFunction, field_of
 from epsframe.algebra.ring import Ring
@@ -19,7 +18,7 @@ from epsframe.family.model import Combination, Family, Propagator
 from epsframe.formats import limits, yaml_tree
 from epsframe.formats.expression import Scope, names_in
 from epsframe.formats.spelling import NAME, to_ascii
-from epsframe.formats.text import PathLike, excerpt
+from epsframe.formats.text import PathLike, bare_name, excerpt
 from epsframe.formats.yaml_tree import Node
 
 _KEYS = [
@@ -50,7 +49,7 @@ _Equation = tuple[Node, str, str]
 
 def read_family(path: PathLike) -> Family:
     """The family in a YAML file. Raises InputError."""
-    return _FamilyFile(yaml_tree.read_yaml(path)).family(Path(path).stem)
+    return _FamilyFile(yaml_tree.read_yaml(path)).family(bare_name(path))
 
 
 def family_from(description: Mapping[str, object]) -> Family:
@@ -68,8 +67,11 @@ def _blaming(node: Node, text: str = "") -> Iterator[None]:
 
 
 def _sections(root: Node) -> dict[str, Node]:
-    if not root.pairs:
-        raise root.fault("this is not a family file, which has keys such as loop_momenta and propagators")
+    if not root.pairs or any(key.text == "initial" for key, _ in root.pairs):
+        raise root.fault(
+            "this is not a family file, which has keys such as loop_momenta and propagators; for a matrix or a "
+            "system.json, use `epsframe transform`"
+        )
     sections = root.keyed(_KEYS, _MENDS)
     for name in ("loop_momenta", "propagators"):
         if not sections[name].listed(name):

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TypeAlias
 
 from epsframe.algebra.matrix import Matrix
@@ -15,7 +14,7 @@ from epsframe.formats import limits
 from epsframe.formats.bare_system import BareSystem
 from epsframe.formats.expression import ExpressionError, Parser, Scope, names_in
 from epsframe.formats.spelling import to_ascii
-from epsframe.formats.text import PathLike, read_text
+from epsframe.formats.text import PathLike, bare_name, read_text
 from epsframe.system import System
 
 _COMMENT_MARK = re.compile(r"\(\*|\*\)")
@@ -51,7 +50,7 @@ def read_mathematica(
         except ExpressionError as error:
             raise InputError(f"{_place(path, text, error.offset)}: {error}") from None
     try:
-        return bare.system(matrices, Path(paths[0]).name.split(".")[0])
+        return bare.system(matrices, bare_name(paths[0]))
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
 
@@ -81,9 +80,10 @@ def _formulas(text: str, path: PathLike) -> str:
     text = _BROKEN_TOKEN.sub(lambda match: re.sub(r"[\s\\]", "", match[0]) + "\n" * match[0].count("\n"), text)
     text = _DECORATION.sub("", _ASSIGNMENT.sub(";", to_ascii(text)))
     if not re.match(r"[\s;]*\{", text):
+        mend = "in Mathematica, save it with Put[Normal[matrix], file]"
         raise InputError(
             f"{_place(path, text, len(text) - len(text.lstrip()))}: expected a matrix in braces, such as "
-            "{{eps/x, 0}, {1, 0}}; in Mathematica, save it with Put[Normal[matrix], file]"
+            f"{{{{eps/x, 0}}, {{1, 0}}}}; {'for a family, use `epsframe run`' if 'loop_momenta' in text else mend}"
         )
     return text
 

@@ -21,6 +21,7 @@ PathLike: TypeAlias = str | os.PathLike[str]
 
 _PACKERS: list[tuple[bytes, Callable[..., Any]]] = [(b"\xfd7zXZ\0", lzma.open), (b"\x1f\x8b", gzip.open)]
 _MARKDOWN_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
+_ENDINGS = re.compile(r"(?<=.)(\.(ya?ml|json|system|m|wl|mtx|txt|dat|xz|gz))+$", re.IGNORECASE)
 _BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -40,6 +41,8 @@ def read_text(path: PathLike, limit: int = limits.FILE_BYTES) -> str:
         raise InputError(f"{path}: the compressed file is damaged or cut short; get a fresh copy") from None
     except FileNotFoundError:
         raise InputError(f"{path}: no such file; check the name and the working directory") from None
+    except IsADirectoryError:
+        raise InputError(f"{path}: this is a directory; name the file in it") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     text = data.decode(_encoding(data), errors="replace")
@@ -95,6 +98,15 @@ def write_text(path: PathLike, text: str) -> None:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}; choose another place") from None
+
+
+def bare_name(path: PathLike) -> str:
+    """The name of a file or directory without the endings that tell its format.
+
+    >>> bare_name("in/box-m0.25.yaml"), bare_name("box.v2.m.xz"), bare_name("box.system.json")
+    ('box-m0.25', 'box.v2', 'box')
+    """
+    return _ENDINGS.sub("", os.path.basename(os.path.abspath(path)))
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
