@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Generic, TypeVar
 
 from epsframe.algebra.rational import RationalFunction
@@ -152,6 +152,12 @@ def derived_row(row: Sequence[Entry], connection: Matrix[Entry], variable: str) 
     weights: list[Entry] = [connection.zero + 1]
     rows: list[list[Entry]] = [[entry.derivative(variable) for entry in row]]
     return combine(connection.zero, weights + list(row), rows + connection.rows)
+
+
+def derived_obliquely(rows: Matrix[Entry], connections: Mapping[str, Matrix[Entry]]) -> Matrix[Entry]:
+    """The derivatives of rows along a direction in which every variable moves."""
+    parts = (Matrix(derived_row(row, m, v) for row in rows) * (k + 1) for k, (v, m) in enumerate(connections.items()))
+    return sum(parts, rows * 0)
 
 
 def embedded(block: Matrix[Entry], rows: Sequence[int], outer: Matrix[Entry]) -> Matrix[Entry]:

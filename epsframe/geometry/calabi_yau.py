@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from epsframe.geometry.chain import chain_periods
 from epsframe.geometry.interface import Geometry, MaximalCut, Periods
-from epsframe.geometry.polarised import polarised_periods
+from epsframe.geometry.polarised import self_dual_periods
 from epsframe.hookspecs import hookimpl
 
 
@@ -13,9 +12,7 @@ class CalabiYau:
     description = "a Calabi-Yau manifold of dimension three or more, with one holomorphic master"
 
     def recognise(self, cut: MaximalCut) -> Periods | None:
-        if max(cut.levels) < 3:
-            return None
-        return (chain_periods if len(cut) == max(cut.levels) + 1 else polarised_periods)(cut, self.name)
+        return self_dual_periods(cut, self.name) if max(cut.levels) > 2 else None
 
 
 @hookimpl

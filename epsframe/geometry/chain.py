@@ -27,9 +27,13 @@ Coefficients = list[Element]
 
 @dataclass(frozen=True)
 class ChainPeriods(Periods):
-    """`steps[v]` holds the entries above the diagonal after the rotation, which tell when a later chain is the same."""
+    """`steps[v]` holds the entries above the diagonal after the rotation, which tell when a later chain is the same.
+
+    Only the first block with these periods has them, and its `cut`.
+    """
 
     steps: Mapping[str, Sequence[Element]] = field(default_factory=dict)
+    cut: MaximalCut | None = None
 
 
 class _Chain:
@@ -77,8 +81,8 @@ def chain_periods(cut: MaximalCut, geometry: str) -> Periods | None:
         semisimple = cyclic.inverse().map(Element.of) @ inverse.inverse()
         steps = {v: [b / a * m[0, 1] for a, b in zip(diagonal, diagonal[1:])] for v, m in chain.matrices.items()}
         if earlier:
-            return replace(earlier, geometry=geometry, semisimple=semisimple, steps={})
-        return ChainPeriods(geometry, semisimple, names, top.operator, describe(top.operator), steps)
+            return replace(earlier, geometry=geometry, semisimple=semisimple, steps={}, cut=None)
+        return ChainPeriods(geometry, semisimple, names, top.operator, describe(top.operator), steps, cut)
     return None
 
 

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from epsframe.geometry.chain import chain_periods
 from epsframe.geometry.interface import Geometry, MaximalCut, Periods
-from epsframe.geometry.polarised import polarised_periods
+from epsframe.geometry.polarised import self_dual_periods
 from epsframe.hookspecs import hookimpl
 
 
@@ -15,7 +14,7 @@ class K3:
     def recognise(self, cut: MaximalCut) -> Periods | None:
         if len(cut) < 3 or sorted(cut.levels) != [0, *[1] * (len(cut) - 2), 2]:
             return None
-        return chain_periods(cut, self.name) if len(cut) == 3 else polarised_periods(cut, self.name)
+        return self_dual_periods(cut, self.name)
 
 
 @hookimpl

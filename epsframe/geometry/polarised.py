@@ -17,9 +17,11 @@ from epsframe.algebra.linear import Echelon, Probe, Vector, accumulate, sparse
 from epsframe.algebra.matrix import Matrix, combine, derived_row, gauge
 from epsframe.algebra.rational import RationalFunction
 from epsframe.algebra.ring import Element, Function, Ring
+from epsframe.geometry.chain import chain_periods
 from epsframe.geometry.facts import describe
 from epsframe.geometry.holomorphic import Holomorphic, adjoin_period, holomorphic
 from epsframe.geometry.interface import MaximalCut, Periods
+from epsframe.geometry.product import product_periods
 
 Rational = Matrix[RationalFunction]
 
@@ -37,8 +39,14 @@ class _Block:
         return _Block(self.levels, matrices, rows @ self.gram @ rows.transpose())
 
 
-def polarised_periods(cut: MaximalCut, geometry: str) -> Periods | None:
-    """The periods of a block with one holomorphic row, if it is self-dual."""
+def self_dual_periods(cut: MaximalCut, geometry: str) -> Periods | None:
+    """The periods of a block with one holomorphic row, if it is self-dual: a chain, a product of two, or any other."""
+    if len(cut) == max(cut.levels) + 1:
+        return chain_periods(cut, geometry)
+    return product_periods(cut, geometry) or _polarised_periods(cut, geometry)
+
+
+def _polarised_periods(cut: MaximalCut, geometry: str) -> Periods | None:
     ring, levels = cut.ring, sorted(cut.levels)
     symmetric = levels == [levels[-1] - level for level in reversed(levels)]
     if not symmetric or levels.count(0) > 1 or (top := holomorphic(cut)) is None:

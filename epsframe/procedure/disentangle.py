@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from epsframe.algebra.linear import Echelon, sparse
-from epsframe.algebra.matrix import Matrix, derived_row, gauge
+from epsframe.algebra.matrix import Matrix, derived_obliquely, gauge
 from epsframe.algebra.place import primitive_row
 from epsframe.algebra.rational import EPS, RationalFunction, common_denominator
 from epsframe.procedure.sectors import edges_of
@@ -25,15 +25,10 @@ def disentangling(matrices: Mapping[str, Rational], levels: Sequence[int]) -> Ra
         return None
     field = next(iter(matrices.values())).zero.field
 
-    def derived(rows: Rational) -> Rational:
-        """Along a direction in which every curve moves."""
-        parts = (Matrix(derived_row(row, m, v) for row in rows) * (k + 1) for k, (v, m) in enumerate(matrices.items()))
-        return sum(parts, rows * 0)
-
     def towers(first: Rational) -> list[Rational]:
         found = [first]
         while len(found) <= length:
-            found.append(derived(found[-1]))
+            found.append(derived_obliquely(found[-1], matrices))
         return found
 
     unit = Matrix.identity(len(levels), field.one).block(tops, range(len(levels)))
