@@ -71,10 +71,7 @@ def derive(
     directory = None if output is None else OutputDirectory(output)
     if directory:
         settings = replace(settings, directory=directory.path, checkpoints=directory.checkpoints)
-    try:
-        system = derive_system(loaded, chosen, settings)
-    except InputError as error:
-        raise InputError(f"{family}: {error}" if isinstance(family, str | os.PathLike) else str(error)) from None
+    system = derive_system(loaded, chosen, settings)
     formulas = tuple(propagator_text(propagator, loaded) for propagator in loaded.propagators)
     system = replace(system, name=loaded.name, propagators=formulas)
     if directory:

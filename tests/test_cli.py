@@ -97,13 +97,20 @@ def test_a_run_that_fails_in_a_sector_keeps_the_system_and_the_subsectors(comman
 @pytest.mark.parametrize(
     ("masters", "message"),
     [
-        ("[I[1,1,1], I[1,1,2], I[1,2,1]]", "master 3.*follows from master 2"),
-        ("[I[1,1,1], I[1,0,0]]", "master 2.*(scaleless|zero)"),
+        (["I[1,1,1]", "I[1,1,2]", "I[1,2,1]"], "master 3.*follows from master 2"),
+        (["I[1,1,1]", "I[1,0,0]"], "master 2.*(scaleless|zero)"),
     ],
 )
 def test_dependent_and_scaleless_masters_are_bad_input(command, masters, message):
-    Path("mine.yaml").write_text(SUNRISE.read_text().partition("masters:")[0] + f"masters: {masters}")
-    assert re.search(rf"mine\.yaml.*{message}", command("run mine.yaml", 2).err)
+    head = SUNRISE.read_text().partition("masters:")[0]
+    Path("mine.yaml").write_text(head + "masters:" + "".join(f"\n  - {master}" for master in masters))
+    line = head.count("\n") + 1 + len(masters)
+    assert re.search(rf"mine\.yaml, line {line}: {message}", command("run mine.yaml", 2).err)
+
+
+def test_a_family_whose_integrals_are_all_scaleless_is_bad_input(command):
+    Path("mine.yaml").write_text("loop_momenta: [k, l]\npropagators: [k^2 - msq, l^2]")
+    assert "mine.yaml, line 2: every integral of the family is zero" in command("run mine.yaml", 2).err
 
 
 @pytest.mark.parametrize(

@@ -126,3 +126,10 @@ def test_masters_zeros_long_ids_and_uncancelled_coefficients_are_read(tmp_path):
     (tmp_path / "t").write_text(json.dumps([relations, names]).replace("[", "{").replace("]", "}"))
     table = read_tables(tmp_path / "t", family, [(2, 0), (1, 0), (0, 1)])
     assert table == {(2, 0): {(1, 0): 1 - family.field.symbol("eps")}, (1, 0): {(1, 0): 1}, (0, 1): {}}
+
+
+@pytest.mark.parametrize("index", ["1e400", "1.0", '"1"'])
+def test_an_index_that_is_not_a_whole_number_is_damage(tmp_path, index):
+    (tmp_path / "t").write_text('{{{1, {{1, "1"}}}}, {{1, {1, {INDEX, 0, 0}}}}}'.replace("INDEX", index))
+    with pytest.raises(epsframe.ReductionError, match="damaged"):
+        read_tables(tmp_path / "t", epsframe.load_family(BUBBLE), [(1, 0)])

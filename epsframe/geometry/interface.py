@@ -52,6 +52,8 @@ class MaximalCut:
 
 
 class Geometry(Protocol):
+    """Recognises blocks at eps = 0, and supplies their periods. `description` is one line for `epsframe plugins`."""
+
     @property
     def name(self) -> str: ...
 

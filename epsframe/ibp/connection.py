@@ -29,14 +29,14 @@ class Basis:
 
     def __init__(self, family: Family, settings: Settings) -> None:
         if not family.variables:
-            raise InputError("the family has no variable to differentiate by; keep a mass or an invariant symbolic")
+            raise family.fault("the family has no variable to differentiate by; keep a mass or an invariant symbolic")
         self.family, self._scaling = family, find_scaling(family)
         reduced = self._scaling.reduced() if self._scaling else family
         self._reduction = Reduction(reduced)
         self._sampler = Sampler(self._reduction.tape, settings)
         self._masters = choose_masters(self._reduction, self._sampler, [*map(combination_text, family.masters)])
         if not self._masters:
-            raise InputError("every integral of the family is zero; check the propagators, the kinematics and the cuts")
+            raise family.fault("every integral of the family is zero; check the propagators, kinematics and cuts")
         self.reduced = replace(reduced, masters=tuple(master.combination for master in self._masters))
 
     def derivatives(self) -> list[Vector]:

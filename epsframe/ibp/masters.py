@@ -11,7 +11,6 @@ import numpy as np
 from epsframe import progress
 from epsframe.algebra.linear import Echelon
 from epsframe.checkpoint import digest
-from epsframe.errors import InputError
 from epsframe.family.integrals import sector_of, sector_order
 from epsframe.family.model import Combination
 from epsframe.ibp import _kernel
@@ -38,19 +37,20 @@ class Master:
 
 def _given_masters(reduction: Reduction, names: Sequence[str]) -> tuple[list[Master], list[int]]:
     """The user's masters, and for each the position of the one among Laporta's that it replaces."""
-    masters, span = [], Echelon(pivot=max)
+    masters, span, fault = [], Echelon(pivot=max), reduction.family.fault
     for k, combination in enumerate(reduction.family.masters):
         vector = reduction.coordinates(reduction.row(combination))
         if not vector:
             cause = "it is scaleless" + ", lacks a cut line," * bool(reduction.family.cuts) + " or cancels"
-            raise InputError(f"master {k + 1} ({names[k]}) is zero: {cause}; check its indices, or remove it")
+            raise fault(f"master {k + 1} ({names[k]}) is zero: {cause}; check its indices, or remove it", k)
         # Negative keys keep track of the masters that a vector is made of.
         rest = span.reduce(vector | {-1 - k: vector[max(vector)]})
         if max(rest) < 0:
             others = ", ".join(f"{j + 1} ({names[j]})" for j in range(k) if -1 - j in rest)
-            raise InputError(
+            raise fault(
                 f"master {k + 1} ({names[k]}) follows from master{'s' * (len(rest) > 2)} {others} by integration by "
-                "parts or a symmetry; remove it, and the basis is completed for you"
+                "parts or a symmetry; remove it, and the basis is completed for you",
+                k,
             )
         span.add(rest)
         masters.append(Master(combination, sector_of(reduction.integral(reduction.masters[max(vector)])), k))

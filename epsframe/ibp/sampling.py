@@ -67,16 +67,12 @@ def replay(code: bytes, outputs: int, prime: int, points: Residues) -> Residues:
     return values
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 class Sampler:
     """Evaluates the nodes of one tape."""
 
     def __init__(self, tape: Tape, settings: Settings) -> None:
         self.tape, self.settings = tape, settings
-        self.threads = settings.jobs or _cores()
+        self.threads = settings.cores
 
     def values(self, program: Program, prime: int, points: Residues) -> Residues:
         return np.hstack(list(self.batched(program, prime, points)))

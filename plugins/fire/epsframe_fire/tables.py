@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import operator
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -29,7 +30,7 @@ def read_tables(path: Path, family: Family, integrals: Sequence[Integral]) -> Ta
 
 
 def _integral(indices: list[int], size: int) -> Integral:
-    integral = tuple(map(int, indices[:size]))
+    integral = tuple(map(operator.index, indices[:size]))
     if len(integral) < size or padded(integral) != tuple(indices):
         raise ValueError(indices)
     return integral
