@@ -4,9 +4,11 @@ import itertools
 import random
 from dataclasses import replace
 
+from flint import nmod_mat
 from numerics_cases import solved
 
 import epsframe
+from epsframe.algebra.linear import PRIME, Probe
 from epsframe.algebra.matrix import Matrix, embedded
 from epsframe.algebra.ring import Ring
 from epsframe.formats.expression import parse
@@ -35,6 +37,15 @@ def counts(result):
 def geometries(result):
     """Those of the blocks with periods."""
     return sorted(block.geometry for block in result.blocks if block.periods)
+
+
+def rank(forms):
+    """Of lists of elements over the rationals, from their values at random points."""
+    monomials = list({monomial for form in forms for entry in form for monomial in entry.terms})
+    field = forms[0][0].field
+    probes = [Probe(field, random.Random(seed)) for seed in range(len(forms))]
+    values = [[at(entry.terms.get(m, 0)) for entry in form for m in monomials for at in probes] for form in forms]
+    return nmod_mat(values, PRIME).rank()
 
 
 def pulled_back(system, variables, **images):

@@ -10,12 +10,11 @@ import pytest
 import sample_results
 import yaml
 from numerics_cases import solved
-from procedure_cases import counts, family_in
+from procedure_cases import counts, family_in, rank
 
 import epsframe
 from epsframe.algebra.exponential import odd_factors, root_of
 from epsframe.algebra.integration import Integrator
-from epsframe.algebra.linear import Echelon
 from epsframe.algebra.matrix import Matrix, gauge
 from epsframe.formats.expression import Scope
 from epsframe.formats.roots import Roots
@@ -163,15 +162,6 @@ def test_the_two_mass_sunrise_has_a_new_function_as_simple_as_the_papers():
 
 def test_the_two_mass_sunrise_has_eleven_forms():
     assert len(epsframe.one_forms(solved("sunrise-2m"))) == 11
-
-
-def rank(forms):
-    """Over the rationals, of lists of elements."""
-    monomials = list({monomial for form in forms for entry in form for monomial in entry.terms})
-    field = forms[0][0].field
-    points = [[(3 + k) ** n + 11 * n for n in range(1, len(field.symbols) + 1)] for k in range(len(forms))]
-    rows = ([e.terms.get(m, field.zero).value(p) for e in form for m in monomials for p in points] for form in forms)
-    return len(Echelon(dict(enumerate(row)) for row in rows))
 
 
 @pytest.mark.parametrize("name", ["sunrise-2m"])
