@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import accumulate
 from math import inf
 
 from flint import fmpq
@@ -85,13 +86,14 @@ class Chart:
         """t^power in the user's variable."""
         exponent = fmpq(-power if self.point is None and not self.name else power, self.ramification)
         base = self.name or (f"({self._distance_text()})" if self.point else self.variable)
-        return (
-            base
-            if exponent == 1
-            else f"{base}^{exponent}"
-            if exponent.q == 1 and exponent > 0
-            else f"{base}^({exponent})"
-        )
+        if exponent == 1:
+            return base
+        return f"{base}^{exponent}" if exponent.q == 1 and exponent > 0 else f"{base}^({exponent})"
+
+    def order_text(self, power: int) -> str:
+        """O(t^power)."""
+        is_distance = power == self.ramification and self.point and not self.name
+        return f"O({self._distance_text() if is_distance else self.term_text(power) or 1})"
 
     def term_text(self, power: int, logs: int = 0) -> str:
         """t^power log(u)^logs; empty for 1."""
@@ -296,7 +298,7 @@ class Series:
     def __str__(self) -> str:
         texts = [_times(coefficient, self.chart.term_text(power, logs)) for power, logs, coefficient in self.terms()]
         if self.precision < inf:
-            texts.append(f"O({self.chart.term_text(int(self.precision)) or 1})")
+            texts.append(self.chart.order_text(int(self.precision)))
         return sum_text(texts)
 
     __repr__ = __str__
@@ -308,4 +310,6 @@ def _times(coefficient: Element, factors: str) -> str:
         return text
     if text in ("1", "-1"):
         return text[:-1] + factors
-    return f"({text})*{factors}" if " " in text else f"{text}*{factors}"
+    depths = accumulate((character == "(") - (character == ")") for character in text)
+    is_sum = any(character == " " and not depth for character, depth in zip(text, depths))
+    return f"({text})*{factors}" if is_sum else f"{text}*{factors}"

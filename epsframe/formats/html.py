@@ -181,11 +181,12 @@ class _Page:
         yield "<h3>Series</h3>"
         try:
             expansion = expand(self.result, _SERIES_ORDER)
+            series = expansion.functions
         except UnfinishedError as error:
             yield f'<p class="note">There are no series: {escape(str(error))}</p>'
             return
-        yield f"<p>Around {escape(str(expansion.chart))}.</p>"
-        yield from (_formula((HTML.name(name), HTML.math(str(s)))) for name, s in expansion.functions.items())
+        formulas = [_formula((HTML.name(name), HTML.math(str(s)))) for name, s in series.items()]
+        yield _details(f"Around {escape(str(expansion.chart))}", formulas, sum(map(len, formulas)) < _LONGEST_OPEN)
         sentences = "".join(f"<li>{escape(sentence)}</li>" for sentence in expansion.conventions)
         yield _details("Branches and constants", [f"<ul>{sentences}</ul>"], len(expansion.conventions) <= 3)
 
@@ -196,7 +197,8 @@ class _Page:
             yield f'<p class="note">There is no plot: {escape(str(error))}</p>'
             return
         fixed = ", ".join(_inline(f"{HTML.name(name)} = {value}") for name, value in line.fixed.items())
-        yield f"<p>Along {_inline(HTML.name(line.variable) + ' + <i>i</i>0')}{', at ' + fixed if fixed else ''}. "
+        sides = ", then ".join(_inline(f"{HTML.name(name)} + <i>i</i>0") for name in self.ring.variables)
+        yield f"<p>Along {_inline(HTML.name(line.variable))}{', at ' + fixed if fixed else ''}, with {sides}. "
         yield "Dashed lines mark the singular points.</p>"
         yield _legend({"real part": "c1", "imaginary part": "c2"}) + '<div class="figures">'
         for name, values in line.values.items():

@@ -12,7 +12,7 @@ _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 class Html(Markup):
     """The content of an element of class math."""
 
-    minus, times, dot, partial, infinity = "−", "\u202f", "·", "∂", "∞"
+    minus, times, dot, partial, infinity, radical = "−", "\u202f", "·", "∂", "∞", "√"
 
     def upright(self, word: str) -> str:
         return word

@@ -52,7 +52,7 @@ def text(words: str) -> str:
 class TeX(Markup):
     """Mathematics mode, with amsmath."""
 
-    minus, times, dot, partial, infinity = "-", r"\,", r"\cdot ", r"\partial ", r"\infty"
+    minus, times, dot, partial, infinity, radical = "-", r"\,", r"\cdot ", r"\partial ", r"\infty", r"\surd "
 
     def upright(self, word: str) -> str:
         return rf"\mathrm{{{word}}}"

@@ -113,6 +113,7 @@ class Markup(ABC):
     dot: str
     partial: str
     infinity: str
+    radical: str
 
     @abstractmethod
     def upright(self, word: str) -> str:
@@ -145,7 +146,7 @@ class Markup(ABC):
     def name(self, name: str) -> str:
         if (indexed := _INDEXED.fullmatch(name)) and indexed[2]:
             return self.letters(indexed[1]) + self.subscript(indexed[2])
-        return self.upright(name) if name in ("log", "sqrt", "root") else self.letters(name)
+        return self.upright(name) if name in ("log", "root") else self.letters(name)
 
     def math(self, text: str) -> str:
         return self._sum(_tree(text), stack=True, cut="\n")
@@ -170,6 +171,8 @@ class Markup(ABC):
                 pieces.append("^")
             elif isinstance(item, list):
                 pieces.append(self.brackets(self._sum(item, stack, cut)))
+            elif item == "sqrt" and isinstance(after, list):
+                pieces.append(self.radical)
             elif item == "*":
                 pieces.append(self.dot if isinstance(after, str) and after.isdigit() else self.times)
             elif item == "-":

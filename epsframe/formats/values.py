@@ -114,7 +114,7 @@ def values_text(values: Values) -> str:
 def _ball_series(series: BallSeries, digits: int) -> dict[str, str]:
     chart = series.chart
     terms = {chart.term_text(power, logs) or "1": ball_text(ball, digits) for power, logs, ball in series.terms}
-    return terms | {f"O({chart.term_text(series.precision) or 1})": ""}
+    return terms | {chart.order_text(series.precision): ""}
 
 
 def expansion_data(expansion: Expansion) -> dict[str, Any]:

@@ -83,8 +83,9 @@ class Cusp:
         period, chart = self.ratio.period, self.constants.chart
         leading = self.constants.coefficients[period, int(self.constants.chosen[period] * chart.ramification)]
         factors = [f"({base})" + ("" if power == 1 else f"^({power})") for base, power in curve.e4]
+        front = "(2/pi) K(k^2)" + ("" if leading == 1 else f" ({leading})")
         return (
-            f"{period.name} = (2/pi) K(k^2) ({leading}) ((1 - k^2 + k^4)/A)^(1/4) with A = {'*'.join(factors) or 1}, "
+            f"{period.name} = {front} ((1 - k^2 + k^4)/A)^(1/4) with A = {'*'.join(factors) or 1}, "
             f"where k^2 vanishes at {chart} and solves 256 (1 - k^2 + k^4)^3/(k^4 (1 - k^2)^2) = j = {curve}."
         )
 

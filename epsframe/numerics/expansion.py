@@ -36,7 +36,7 @@ from epsframe.numerics.points import (
     read_sides,
     sides_text,
 )
-from epsframe.numerics.precision import to_digits
+from epsframe.numerics.precision import spare_bits, to_digits
 from epsframe.numerics.regular import simple_point
 from epsframe.numerics.values import boundary_path, check_order
 from epsframe.system import Result
@@ -178,7 +178,7 @@ class Expansion:
         def balls(masters: dict[str, dict[int, BallSeries]]) -> Iterator[acb]:
             return (term for master in masters.values() for series in master.values() for _, _, term in series.terms)
 
-        self.digits, self.masters = digits, to_digits(digits, compute, balls)
+        self.digits, self.masters = digits, to_digits(digits, compute, balls, spare_bits(result.ring))
         self.conventions.append(
             f"The masters are carried straight from {' to '.join(dict.fromkeys(map(point_text, path)))} towards "
             f"{chart}, with {sides_text(sides)}. Their series hold on that side, with principal powers and logarithms "

@@ -21,6 +21,7 @@ from epsframe.numerics.enclosure import Accuracy
 from epsframe.numerics.local import NoSeries
 from epsframe.numerics.path import Flow
 from epsframe.numerics.points import Exact, Line, Point, Sides, point_text, sides_text, singular_point
+from epsframe.numerics.precision import spare_bits, to_digits
 from epsframe.numerics.regular import from_regular_point, nearby_points, with_roots
 
 Place = tuple[str, RationalFunction | None]  # A variable and its value; None is infinity.
@@ -139,3 +140,8 @@ class Branch:
         sentences = [f"The principal square root is taken for {', '.join(principal)}."] if principal else []
         values = with_roots(self.ring.functions, point, found.values.values)
         return FunctionValues(values, found.conventions + sentences, found.way)
+
+    def roughly_at(self, point: Point) -> Mapping[Function, acb]:
+        """The values with as little work as will do."""
+        found = to_digits(1, lambda accuracy: self.at(point, accuracy), lambda _: (), spare_bits(self.ring))
+        return found.values.values

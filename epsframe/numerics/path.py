@@ -18,6 +18,7 @@ from epsframe.numerics.pullback import Pullback
 from epsframe.numerics.taylor import Group, Step
 
 _STRIDE = 1 / 3  # Of the distance to the nearest singular point.
+_CLEARANCE = 1.125  # A wide detour, enlarged by this factor, holds no singular point.
 _STALLED = 2.0**-8
 _MOST_SIDESTEPS = 8
 
@@ -52,17 +53,38 @@ def _route(line: Line, singular: Sequence[RationalFunction], sides: Sides) -> tu
                     if not 0 < zero.real < 1:
                         raise PrecisionLost
                     crossings.setdefault((key, k), {})[divisor] = side_of(line, divisor, zero, sides)
-    corners, obstacles = [acb(0)], [zero for group in zeros.values() for zero in group]
-    for (key, k), met in sorted(crossings.items(), key=lambda pair: zeros[pair[0][0]][pair[0][1]].real.mid()):
+    passes = []
+    for (key, k), met in crossings.items():
         if set(met.values()) not in ({1}, {-1}):
             raise InputError(
                 f"the line from {point_text(line.start)} meets {' and '.join(f'{divisor} = 0' for divisor in met)} "
                 "in a point where i0 does not decide the side; give a point to go by"
             )
-        zero = zeros[key][k]
-        radius = _distance(zero, [acb(0), acb(1), *(other for other in obstacles if other is not zero)]) / 2
-        corners += [(zero + radius * turn).mid() for turn in (-1, acb(0, max(met.values())), 1)]
-    return [*corners, acb(1)], obstacles
+        passes.append((zeros[key][k], max(met.values())))
+    obstacles = [zero for group in zeros.values() for zero in group]
+    passes.sort(key=lambda pair: pair[0].real.mid())
+    return [acb(0), *_detours(acb(0), acb(1), passes, obstacles)], obstacles
+
+
+def _detours(start: acb, end: acb, passes: Sequence[tuple[acb, int]], obstacles: Sequence[acb]) -> list[acb]:
+    """The corners after `start` of a way that passes each real point on its side, and encloses no other obstacle.
+
+    The further it keeps from the points, the fewer steps it takes. So one wide triangle goes round as many as it can.
+    """
+    if not passes:
+        return [end]
+    (first, side), middle, half = passes[0], (start + end) / 2, (end - start).real / 2
+    others = [zero for zero in obstacles if not any(zero is passed for passed, _ in passes)]
+    if all(own == side for _, own in passes):
+        beside = (zero - middle for zero in others if not zero.imag * side <= 0)
+        if all(abs(offset.real) + abs(offset.imag) > half * _CLEARANCE for offset in beside):
+            return [(middle + acb(0, half * side)).mid(), end]
+    if len(passes) == 1:
+        radius = _distance(first, [start, end, *others]) / 2
+        return [*((first + radius * turn).mid() for turn in (-1, acb(0, side), 1)), end]
+    cut = max(range(1, len(passes)), key=lambda k: (passes[k][0] - passes[k - 1][0]).real.mid())
+    between = ((passes[cut - 1][0] + passes[cut][0]) / 2).mid()
+    return _detours(start, between, passes[:cut], obstacles) + _detours(between, end, passes[cut:], obstacles)
 
 
 class Flow:

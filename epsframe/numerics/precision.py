@@ -8,13 +8,22 @@ from typing import TypeVar
 
 from flint import acb, arb
 
+from epsframe.algebra.ring import Ring
 from epsframe.errors import InputError, UnfinishedError
+from epsframe.numerics.assignment import coupled_groups
 from epsframe.numerics.enclosure import Accuracy, PrecisionLost
 
 MOST_DIGITS = 10_000
 _ROUNDS = 6
-_SPARE_BITS = 64  # A step loses about one.
+_LOSS = 40  # The bits that a path takes from a period, for each derivative that it is coupled to.
+_MARGIN = 16
 Answer = TypeVar("Answer")
+
+
+def spare_bits(ring: Ring) -> int:
+    """A guess of what the error bounds lose along a path."""
+    largest = max(map(len, coupled_groups(ring.functions, ring.variables)), default=0)
+    return _LOSS * max(1, largest - 1) + _MARGIN // 2
 
 
 def _missing_bits(ball: acb, bits: int) -> float:
@@ -31,7 +40,7 @@ def to_digits(
     digits: int,
     compute: Callable[[Accuracy], Answer],
     balls: Callable[[Answer], Iterable[acb]],
-    spare: int = _SPARE_BITS,
+    spare: int,
 ) -> Answer:
     """The first answer whose balls have the digits, or the last if more precision has stopped to help."""
     if not isinstance(digits, int) or not 1 <= digits <= MOST_DIGITS:
@@ -47,7 +56,7 @@ def to_digits(
                 missing = inf
         if missing <= 0 or before - 4 < missing < inf:
             return answer
-        bits, before = bits + (bits if missing == inf else int(missing) + _SPARE_BITS // 4), missing
+        bits, before = bits + (bits if missing == inf else int(missing) + _MARGIN), missing
     if before == inf:
         raise UnfinishedError("the error could not be bounded along this path; give a point to go by")
     return answer

@@ -9,7 +9,7 @@ high power, so a crude bound at a large radius becomes a tiny one at a smaller r
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 
 from flint import acb, arb
@@ -32,34 +32,45 @@ class TooFar(ArithmeticError):
 
 @dataclass(frozen=True)
 class Norm:
-    """A series of at least this valuation and at most this degree in log(u), with upper >= |f| and lower <= 1/|1/f|."""
+    """A series lead * (t/radius)^valuation + g, where g has no lower power, and a norm of at most `rest`.
+
+    Its degree in log(u) is at most `logs`. The first term is kept apart so that it can cancel in a sum.
+    """
 
     valuation: float
     logs: int
-    upper: arb
-    lower: arb
+    lead: acb
+    rest: arb
+
+    @property
+    def upper(self) -> arb:
+        return (abs(self.lead) + self.rest).upper()
 
     def __add__(self, other: Norm) -> Norm:
-        return Norm(min(self.valuation, other.valuation), max(self.logs, other.logs), self.upper + other.upper, arb(0))
+        if other.valuation < self.valuation:
+            return other + self
+        lead, rest = (other.lead, other.rest) if other.valuation == self.valuation else (0, other.upper)
+        return Norm(self.valuation, max(self.logs, other.logs), self.lead + lead, self.rest + rest)
 
     def __mul__(self, other: Norm) -> Norm:
-        return Norm(
-            self.valuation + other.valuation, self.logs + other.logs, self.upper * other.upper, self.lower * other.lower
-        )
+        rest = abs(self.lead) * other.rest + self.rest * other.upper
+        return Norm(self.valuation + other.valuation, self.logs + other.logs, self.lead * other.lead, rest)
 
     def __rtruediv__(self, one: int) -> Norm:
-        if not self.lower > 0 or self.logs:
+        size = abs(self.lead)
+        if not self.rest < size * 0.75 or self.logs:
             raise TooFar
-        return Norm(-self.valuation, 0, 1 / self.lower, 1 / self.upper)
+        return Norm(-self.valuation, 0, 1 / self.lead, self.rest / (size * (size - self.rest)))
 
 
 def _norm(terms: Terms, radius: arb, log: arb, tail: arb, tail_valuation: float = inf) -> Norm:
-    sizes = [abs(c) * radius**power * log**logs for power, logs, c in terms]
-    rest = sum(sizes[1:], tail)
-    first = sizes[0] if sizes else arb(0)
-    valuation, logs = terms[0][0] if terms else tail_valuation, max((logs for _, logs, _ in terms), default=0)
-    lower = first - rest
-    return Norm(valuation, logs, (first + rest).upper(), lower.lower() if lower > first / 4 else arb(0))
+    valuation, lead, rest = terms[0][0] if terms else tail_valuation, acb(0), tail
+    for power, logs, c in terms:
+        if (power, logs) == (valuation, 0):
+            lead = c * radius**power
+        else:
+            rest += abs(c) * radius**power * log**logs
+    return Norm(valuation, max((logs for _, logs, _ in terms), default=0), lead, rest)
 
 
 class Tails:
@@ -101,7 +112,7 @@ class Tails:
     def _defects(self, radius: arb, log: arb) -> list[arb]:
         norms, scale = self._norms(radius, log, [arb(0)] * len(self.rules)), _norm(self.scale, radius, log, arb(0))
         return [
-            (scale * norms(rule) + _norm(slope, radius, log, arb(0))).upper
+            (scale * norms(rule)).upper + _norm(slope, radius, log, arb(0)).upper
             for rule, slope in zip(self.rules, self.slopes)
         ]
 
@@ -145,7 +156,7 @@ class Tails:
         for function, rule in zip(self.functions, self.rules):
             if function.kind == "integral":
                 own, logs = values[function], norms.with_values(values)(rule).logs
-                values[function] = Norm(own.valuation, max(own.logs, logs), own.upper, own.lower)
+                values[function] = replace(own, logs=max(own.logs, logs))
         return max(norm.logs for norm in values.values())
 
     def bounds(self, t: acb, log: acb, outer: arb) -> dict[Function, arb]:

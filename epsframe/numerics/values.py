@@ -15,7 +15,7 @@ from epsframe.numerics.enclosure import Accuracy
 from epsframe.numerics.functions import Branch
 from epsframe.numerics.laurent import InEps, Laurent
 from epsframe.numerics.points import Point, point_text, read_point, read_sides, sides_text
-from epsframe.numerics.precision import to_digits
+from epsframe.numerics.precision import spare_bits, to_digits
 from epsframe.numerics.transport import transport
 from epsframe.system import Result
 
@@ -103,16 +103,17 @@ def evaluate(
             {form.name: {v: values(part) for v, part in form.components.items()} for form in one_forms(result)},
         )
 
-    values = to_digits(digits, at_point, _balls)
+    spare = spare_bits(ring)
+    values = to_digits(digits, at_point, _balls, spare)
     if boundary is None:
         return values
-    rough = to_digits(1, lambda accuracy: branch.at(path[0], accuracy).values, lambda _: (), spare=40).values
+    rough = branch.roughly_at(path[0])
 
     def carried(accuracy: Accuracy) -> list[Laurent]:
         start = boundary.series(result.initial.masters)
         return transport(result, start, path, rough, sides, accuracy)
 
-    masters = to_digits(digits, carried, lambda found: (ball for own in found for ball in own.terms.values()))
+    masters = to_digits(digits, carried, lambda found: (ball for own in found for ball in own.terms.values()), spare)
     sentence = f"The masters are carried straight from {' to '.join(map(point_text, path))}, with {sides_text(sides)}."
     return replace(
         values, conventions=[*values.conventions, sentence], masters=dict(zip(result.initial.masters, masters))
