@@ -6,12 +6,13 @@ import hashlib
 import json
 import os
 import uuid
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from epsframe.errors import InputError
 
-_HEADER = b"epsframe checkpoint 1\n"
+_HEADER = f"epsframe {version('epsframe')} checkpoint\n".encode()
 
 
 def digest(*parts: str | bytes) -> str:
@@ -23,7 +24,7 @@ def digest(*parts: str | bytes) -> str:
 
 
 class Checkpoints:
-    """A folder of values by key. A file that is damaged, or of another format version, counts as absent.
+    """A folder of values by key. A file that is damaged, or from another release, counts as absent.
 
     The caller makes the key from everything that the value depends on.
     """

@@ -187,6 +187,7 @@ def test_a_dictionary_serves_as_a_file():
 
 MISTAKES = [
     (changed("propagators", "propogators"), "line 7: the key 'propogators' is unknown; did you mean propagators"),
+    ("jobs:\n  - reduce_sectors: {}", "line 1: .*for a Kira project, name its directory"),
     (changed("propagators", "denominators"), "line 7: .*did you mean propagators"),
     (changed("dimension: 2", "variables: [s]"), "line 2: .*every symbol that is not a momentum is a variable"),
     (changed("p^2: s", "p^2: s\n  msq: 1"), "line 7: .*To give a variable a value, write that value"),

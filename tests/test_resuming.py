@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 from dataclasses import replace
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -70,6 +71,13 @@ def test_checkpoints_keep_values_and_arrays_by_key(tmp_path):
     assert checkpoints.load("../a") is checkpoints.load_bytes("b") is None
 
 
+def test_checkpoints_of_another_release_count_as_absent(tmp_path):
+    Checkpoints(tmp_path).save("a", 1)
+    (path,) = tmp_path.iterdir()
+    path.write_bytes(path.read_bytes().replace(version("epsframe").encode(), b"0.0.1", 1))
+    assert Checkpoints(tmp_path).load("a") is None
+
+
 def test_an_unwritable_folder_is_named(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(epsframe.InputError, match="cannot write a checkpoint in .*file"):
@@ -123,7 +131,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_system(tmp_path, replays, 
             if task.title == "Sampling" and len(workers) == 2:
                 os.kill(workers.pop(), signal.SIGKILL)
 
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(**options, local_directory=tmp_path) as cluster, cluster.get_client() as client:
         workers = list(client.run(os.getpid).values())
         with progress.listening(LosesAWorker()):

@@ -41,6 +41,7 @@ _MENDS = {
     "^loops?$|^internal": "did you mean loop_momenta?",
     "^external$|^legs$": "did you mean external_momenta?",
     "replacement|rules|scalar_?product": "did you mean kinematics?",
+    "^jobs$": "for a Kira project, name its directory",
     "^(variables|invariants|masses|symbols)$": "remove it: every symbol that is not a momentum is a variable",
 }
 _FEYNMANS_PRESCRIPTION = re.compile("[iI](0|eps|epsilon|delta|eta)?")
