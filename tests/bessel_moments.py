@@ -43,7 +43,7 @@ def _value(powers, masses, s, eps):
 
 def banana(powers, masses, s, highest):
     """The coefficients of I[powers] through eps^highest, as text, for squared masses and s well below threshold."""
-    pole = len(masses) - 1 if 0 in powers[: len(masses)] else 0
+    pole = powers.count(1) if 0 in powers[: len(masses)] else 0
     count = highest + pole + 3
     with ctx.workprec(1400):
         steps = [k - fmpq(count - 1, 2) + fmpq(1, 4) for k in range(count)]

@@ -32,6 +32,7 @@ def test_the_sunrise_with_a_massless_line_has_the_letters_of_the_paper(tmp_path)
         "{{eps/x, 0}, {eps/(x^2 + 1), 1/(2*x) + eps*x/(x^2 + x + 1)}}",
         "{{eps/x, 0}, {eps/(x - z), 1/(2*x) + 1/(2*(x - 1)) + eps/(x - 1)}}",
         "{{eps/(x - I), 0}, {eps/(x + 2), eps/(x - Sqrt[2])}}",
+        "{{eps/x, 0}, {eps/(Sqrt[x]*(x - 1)) + eps/(I*Sqrt[x]*(x + 1)), eps/(x - 1)}}",
     ],
 )
 def test_the_independent_check_accepts_letters_with_irrational_constants(matrix, shared, tmp_path):

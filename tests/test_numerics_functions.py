@@ -151,6 +151,18 @@ def test_without_a_unipotent_point_the_start_is_regular_and_a_zero_of_the_period
     assert_agrees(values.functions["G"], mpmath.tan(3), 20)
 
 
+@pytest.mark.parametrize("height", ["1/10", "10"])
+@pytest.mark.parametrize("sides", [("+i0", "+i0"), ("-i0", "-i0"), ("+i0", "-i0")])
+def test_a_detour_passes_the_real_poles_on_their_sides_and_encloses_no_other(height, sides):
+    """The line from (1/2, 2) meets x = 1 and x = 3, then y = 11, and passes between the poles at x = 4 +- i height."""
+    result = with_functions(["x", "y"], G=[f"1/(x - 1) + 2/(x - 3) + 1/((x - 4)^2 + ({height})^2)", "4/(y - 11)"])
+    values = evaluate(result, {"x": 7, "y": 12}, 20, side=dict(zip("xy", sides)))
+    assert values.conventions[0].startswith("At x = 1/2, y = 2 ")
+    h, (first, second) = mpmath.mpmathify(height), (1 if side == "+i0" else -1 for side in sides)
+    real = mpmath.log(12 * (mpf(8) / 5) ** 2 / 9**4) + (mpmath.atan(3 / h) + mpmath.atan(3.5 / h)) / h
+    assert_agrees(values.functions["G"], real - 1j * pi * (3 * first + 4 * second), 20)
+
+
 def test_roots_are_principal_unless_the_periods_need_them():
     result = with_functions(
         ["x"], i="-1", a="1 - 2*x", b="3 + a", c="1 - 2*x + x^3 - 4*x^2", **LEGENDRE, G=["dw + 1/b"]

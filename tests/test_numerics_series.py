@@ -6,9 +6,9 @@ from math import factorial, prod
 import mpmath
 import pytest
 from flint import fmpq
-from numerics_cases import solved, solved_banana, with_functions
+from numerics_cases import assert_agrees, solved, solved_banana, with_functions
 
-from epsframe import UnfinishedError, expand
+from epsframe import UnfinishedError, evaluate, expand
 from epsframe.algebra.series import LOG
 from epsframe.numerics.profile import profile
 
@@ -39,9 +39,9 @@ def assert_simple_poles(expansion):
     ("masses", "solve"),
     [
         ((1, 1, 1, 1), lambda: solved("banana3")),
-        ((1, 1, 1, 1, 1), lambda: solved_banana((1,) * 5, dotted=True)),
-        ((1, 1, 2, 2), lambda: solved_banana((1, 1, 2, 2))),
-        pytest.param((1,) * 6, lambda: solved_banana((1,) * 6), marks=pytest.mark.slow),
+        ((1, 1, 1, 1, 1), lambda: solved("banana4")),
+        ((1, 1, 1, 1, 1, 1), lambda: solved_banana((1,) * 6, dotted=True)),
+        ((1, 1, 4, 4), lambda: solved_banana((1, 1, 4, 4))),
     ],
 )
 def test_bananas_have_multinomial_periods_and_simple_poles(masses, solve):
@@ -67,6 +67,21 @@ def test_the_two_mass_banana_does_so_in_both_variables():
         for _, _, entry in result.epsform[variable].entries():
             for power, logs, coefficient in (expansion.series(entry) * factor).terms():
                 assert power >= 0 and not logs and coefficient.rational().denominator.at({"z1": 0})
+
+
+@pytest.mark.parametrize(
+    ("name", "point", "masses"),
+    [
+        ("banana4", {"z": "-1/10000"}, [fmpq(-1, 10000)] * 5),
+        ("banana3-2m", {"z1": "1/2000", "z2": "1/20000"}, [fmpq(1, 2000), *[fmpq(1, 20000)] * 3]),
+    ],
+)
+def test_the_values_of_the_bananas_periods_are_those_sums(name, point, masses):
+    total = sum(multinomial_sum(n, masses) for n in range(8))
+    with mpmath.workdps(40):
+        assert_agrees(
+            evaluate(solved(name), point, 14).functions["w0"], mpmath.mpf(int(total.p)) / int(total.q), 14, 20
+        )
 
 
 @pytest.mark.parametrize("name", ["sunrise", "sunrise-2m", "triangle1"])
@@ -122,4 +137,4 @@ def test_the_profile_follows_the_period_past_its_singular_point():
     found = profile(with_functions(["x"], w=["dw"], dw=["(w/4 - (1 - 2*x)*dw)/(x*(1 - x))"]), 30)
     assert found.singular == [0, 1] and found.points[0] < 0 and found.points[-1] > 1
     expected = [complex(2 * mpmath.ellipk(x + 1e-20j) / mpmath.pi) for x in found.points]
-    assert found.values["w"] == pytest.approx(expected, rel=1e-6)
+    assert len(found.points) >= 30 and found.values["w"] == pytest.approx(expected, rel=1e-6)

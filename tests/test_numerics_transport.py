@@ -54,6 +54,13 @@ def test_four_loop_banana_reaches_another_euclidean_point():
     assert_masters(evaluate(result, {"z": "-1/4"}, 15, boundary=Boundary({"z": -1}, start, DIGITS)), end, 15)
 
 
+def test_a_k3_with_further_masters_moves_in_both_variables():
+    """Its p^2 is 1, so these masses lie below threshold."""
+    start, end = (bessel("banana3-2m", (z1, z2, z2, z2), 1, 1) for z1, z2 in ((2, 1), (3, 2)))
+    boundary = Boundary({"z1": 2, "z2": 1}, start, DIGITS)
+    assert_masters(evaluate(solved("banana3-2m"), {"z1": 3, "z2": 2}, 12, boundary=boundary), end, 12)
+
+
 @pytest.mark.parametrize("options", [{}, {"side": "-i0"}, {"via": [{"s": "1+I"}, {"s": "3-2*I", "msq": "2+I/3"}]}])
 def test_points_that_are_singular_for_the_periods_alone_leave_no_trace(options):
     values = evaluate(solved("sunrise"), {"s": 4, "msq": 2}, 15, boundary=sunrise_boundary(), **options)

@@ -49,4 +49,4 @@ def test_a_coefficient_beyond_the_precision_is_refused():
 
 def test_series_are_printed_in_the_users_variable():
     assert str(Chart(FIELD, "x", None, 2).expand(1 / (x - y)).integral()) == "-log(1/x) - y*x^(-1) + O(x^(-2))"
-    assert str(Chart(FIELD, "x", FIELD.one, 2).expand(x / (x - 1))) == "(x - 1)^(-1) + 1 + O((x - 1))"
+    assert str(Chart(FIELD, "x", FIELD.one, 2).expand(x / (x - 1))) == "(x - 1)^(-1) + 1 + O(x - 1)"

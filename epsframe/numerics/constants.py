@@ -152,7 +152,10 @@ class _Unknowns:
         for function, series in self.germs.series.values.items():
             for variable in self.limits.ring.variables:
                 if series.map(methodcaller("derivative", variable)) - self.along(function, variable):
-                    raise NoSeries(f"no series of {function.name} at {series.chart} obeys its rule in {variable}")
+                    raise NoSeries(
+                        f"no series of {function.name} at {series.chart} was found that obeys its rule in {variable}; "
+                        f"series may still exist for a given value of {variable}"
+                    )
 
 
 def _attempt(ring: Ring, functions: Sequence[Function], chart: Chart) -> Constants:

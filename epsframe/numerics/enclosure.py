@@ -21,9 +21,10 @@ class PrecisionLost(ArithmeticError):
 
 @dataclass(frozen=True)
 class Accuracy:
-    """Each step aims at a relative error of 2^-bits."""
+    """A step aims at a relative error of 2^-bits. If `rough`, it forgets the errors before it, so nothing is proven."""
 
     bits: int
+    rough: bool = False
 
     @property
     def length(self) -> int:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 from math import inf
@@ -21,11 +21,12 @@ from epsframe.numerics.enclosure import Accuracy
 from epsframe.numerics.local import NoSeries
 from epsframe.numerics.path import Flow
 from epsframe.numerics.points import Exact, Line, Point, Sides, point_text, sides_text, singular_point
-from epsframe.numerics.precision import spare_bits, to_digits
+from epsframe.numerics.precision import to_digits
 from epsframe.numerics.regular import from_regular_point, nearby_points, with_roots
 
 Place = tuple[str, RationalFunction | None]  # A variable and its value; None is infinity.
 _TRIES = 6
+_ROUGH_DIGITS = 8
 INFINITY = ("infinity", "inf", "oo", "∞")
 
 
@@ -142,6 +143,6 @@ class Branch:
         return FunctionValues(values, found.conventions + sentences, found.way)
 
     def roughly_at(self, point: Point) -> Mapping[Function, acb]:
-        """The values with as little work as will do."""
-        found = to_digits(1, lambda accuracy: self.at(point, accuracy), lambda _: (), spare_bits(self.ring))
+        """The values to a few digits, with no bound on their error."""
+        found = to_digits(_ROUGH_DIGITS, lambda own: self.at(point, replace(own, rough=True)), lambda _: (), spare=0)
         return found.values.values

@@ -148,7 +148,7 @@ class _Leg:
         if self.follow:
             self.follow(step)
         self.task.advance(max(0.0, float(there.real) - self.task.done))
-        return step.ends
+        return {f: value.mid() for f, value in step.ends.items()} if self.accuracy.rough else step.ends
 
     def walk(self, values: dict[Function, acb], corners: list[acb], obstacles: list[acb]) -> dict[Function, acb]:
         here, ahead, caution, sidesteps = corners[0], corners[:0:-1], 1.0, 0

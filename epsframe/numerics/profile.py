@@ -21,14 +21,14 @@ from epsframe.numerics.regular import simple_point
 from epsframe.numerics.taylor import Step
 from epsframe.system import Result
 
-_ACCURACY = Accuracy(28)
+_ACCURACY = Accuracy(28, rough=True)
 _MARGIN = 1.5  # The plot reaches this many times as far as the last singular point that it shows.
 _WIDEST = 20  # And that is at most this many times as far from the centre as the first.
 
 
 @dataclass(frozen=True)
 class Profile:
-    """Values by function at `points` of one variable, with +i0 for all variables, and the singular points between them."""
+    """Values by function at `points` of one variable, on the default side, and the singular points between them."""
 
     variable: str
     fixed: Mapping[str, fmpq]
@@ -49,8 +49,7 @@ class _Sampler:
         return {**self.base, self.variable: Exact(place)}
 
     def _read(self, places: Sequence[fmpq], step: Step) -> None:
-        """For a step on the way from the first place to the last. Dropping its errors keeps them from growing."""
-        step.ends = {function: value.mid() for function, value in step.ends.items()}
+        """For a step on the way from the first place to the last."""
         here, length = step.piece[0], step.piece[1]
         for place in places if here.imag.is_zero() and length.imag.is_zero() else ():
             t = (acb((place - places[0]) / (places[-1] - places[0])) - here) / length
@@ -64,7 +63,7 @@ class _Sampler:
         with _ACCURACY.applied(), suppress(PrecisionLost, InputError):
             for places in runs:
                 first, end = self._point(places[0]), self._point(places[-1])
-                values = self.flow.carry(values, [last, first], partial(self._read, ()))
+                values = self.flow.carry(values, [last, first])
                 values, last = self.flow.carry(values, [first, end], partial(self._read, places)), end
 
 

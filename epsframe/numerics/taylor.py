@@ -22,6 +22,7 @@ from epsframe.numerics.pullback import Fraction, OneForm, Pullback
 _TUBE = 2.0**-12  # Of a function's size.
 _PIECES = 4
 _BOUND_BITS = 64
+_SHORT_RUN = 48
 
 
 @dataclass(frozen=True)
@@ -127,13 +128,8 @@ class Step:
         for length in (-(-self.accuracy.length >> k) for k in reversed(range(rounds))):
             slopes = equations.slopes([acb_series(own, prec=length) for own in terms])
             jacobian = equations.jacobian([acb_series(own, prec=length - known) for own in terms])
-            entries = [(i, terms[j], entry.coeffs()[:known]) for (i, j), entry in jacobian.items()]
-            for power in range(known, length):
-                sums = [slope[power - 1] for slope in slopes]
-                for i, column, entry in entries:
-                    sums[i] += sum(map(mul, entry, column[: known - 1 : -1]))
-                for own, total in zip(terms, sums):
-                    own.append((total / power).mid())
+            sources = [[slope[power - 1] for power in range(known, length)] for slope in slopes]
+            _extend(terms, {cell: entry.coeffs() for cell, entry in jacobian.items()}, sources)
             known = length
         polynomials = [Enclosure(acb_poly(own), self.accuracy) for own in terms]
         for polynomial in polynomials:
@@ -160,6 +156,25 @@ class Step:
             )
         self.ends.update({f: own.end() + disc(e, real) for f, own, e in zip(equations.functions, guess, last)})
         return [own + disc(error, real) for own, error in zip(guess, most)]
+
+
+def _extend(terms: list[list[acb]], jacobian: Mapping[tuple[int, int], list[acb]], sources: list[list[acb]]) -> None:
+    """Append the terms d of d' = jacobian * d + source. Long runs are halved, so that FLINT does the products."""
+    known, count = len(terms[0]), len(sources[0])
+    if count <= _SHORT_RUN:
+        for k in range(count):
+            sums = [source[k] for source in sources]
+            for (i, j), entry in jacobian.items() if k else ():
+                sums[i] += sum(map(mul, entry, terms[j][: known - 1 : -1]))
+            for own, total in zip(terms, sums):
+                own.append((total / (known + k)).mid())
+        return
+    half = count // 2
+    _extend(terms, jacobian, [source[:half] for source in sources])
+    new, later = [acb_poly(own[known:]) for own in terms], [acb_poly(source[half:]) for source in sources]
+    for (i, j), entry in jacobian.items():
+        later[i] += (acb_poly(entry[: count - 1]) * new[j]).right_shift(half - 1)
+    _extend(terms, jacobian, [[source[k] for k in range(count - half)] for source in later])
 
 
 def _gronwall(
