@@ -236,6 +236,11 @@ def test_chromium_shows_the_page(awkward, tmp_path):
     assert re.search(r"1\s+\+ 3\sm_1\s+\+ 15\sm_12\s+\+ 93\sm_13", page.text)  # The period's series, as in the paper.
 
 
+def test_a_factor_after_a_long_quotient_is_not_read_as_part_of_its_denominator():
+    top = " + ".join(f"{k}*x^{k}" for k in range(2, 20))
+    assert HTML.math(f"({top})/y*sqrt(z)").endswith(")/<i>y</i>)\u202f√(<i>z</i>)")
+
+
 def test_a_notebook_shows_mathematics(tmp_path):
     loaded(POLYLOGARITHMIC, tmp_path)
     result = epsframe.load_result(tmp_path / "sample.json")

@@ -48,6 +48,12 @@ def test_three_loop_banana_reaches_another_euclidean_point():
     assert_masters(values, bessel("banana3", (1,) * 4, -4), 30)
 
 
+def test_three_loop_banana_returns_to_the_real_axis_past_infinity_and_two_singular_points():
+    boundary = Boundary({"z": -1}, bessel("banana3", (1,) * 4, -1), DIGITS)
+    values = evaluate(solved("banana3"), {"z": "1/2"}, 15, boundary=boundary, side="-i0")
+    assert_masters(values, bessel("banana3", (1,) * 4, 2), 15)
+
+
 def test_four_loop_banana_reaches_another_euclidean_point():
     result = solved_banana(masses := (1,) * 5, dotted=True)
     start, end = ([banana(indices(master), masses, s, 1) for master in result.initial.masters] for s in (-1, -4))

@@ -26,7 +26,7 @@ _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _ROOM = 105  # The width of a line, in digits.
 _LEAN_FROM = 20_000  # Characters in a matrix.
 _OPEN_UP_TO = 12  # Equations that are shown without a click.
-_LONGEST_OPEN = 8000  # Characters of markup that are shown without a click.
+_LONGEST_OPEN = 12_000  # Characters of markup that are shown without a click.
 _SERIES_ORDER = 4
 # The classes c0 to c6 of report.css.
 _CONTENTS = {"rational": "c0", "roots": "c1", "periods": "c2", "new functions": "c3"}
@@ -46,6 +46,12 @@ def _formula(equation: Equation, anchor: str = "") -> str:
 
 def _details(summary: str, lines: Iterable[str], shown: bool = False) -> str:
     return f"<details{' open' * shown}><summary>{summary}</summary>{''.join(lines)}</details>"
+
+
+def _folded(summary: str, lines: Iterable[str]) -> str:
+    """Open if it is short."""
+    content = "".join(lines)
+    return _details(summary, [content], len(content) < _LONGEST_OPEN)
 
 
 def _legend(classes: Mapping[str, str]) -> str:
@@ -147,7 +153,7 @@ class _Page:
         dlogs = [form for form in self.forms if form.letter is not None]
         for title, forms in {"With a letter": dlogs, "Others": [f for f in self.forms if f.letter is None]}.items():
             if forms:
-                yield _details(f"{title}: {len(forms)}", map(lines, forms), len(forms) <= 2 * _OPEN_UP_TO)
+                yield _folded(f"{title}: {len(forms)}", map(lines, forms))
 
     def step_section(self) -> Iterator[str]:
         rotations = self.result.rotations
@@ -174,7 +180,7 @@ class _Page:
     def function_section(self) -> Iterator[str]:
         for kind, title in equations.KINDS.items():
             if pairs := [pair for f in self.ring.of_kind(kind) for pair in equations.function_equations(HTML, f)]:
-                yield _details(title, map(_formula, pairs), sum(len(right) for _, right in pairs) < _LONGEST_OPEN)
+                yield _folded(title, map(_formula, pairs))
         if not self.ring.functions:
             yield "<p>The ε-form and the transformation are rational.</p>"
             return
@@ -185,8 +191,8 @@ class _Page:
         except UnfinishedError as error:
             yield f'<p class="note">There are no series: {escape(str(error))}</p>'
             return
-        formulas = [_formula((HTML.name(name), HTML.math(str(s)))) for name, s in series.items()]
-        yield _details(f"Around {escape(str(expansion.chart))}", formulas, sum(map(len, formulas)) < _LONGEST_OPEN)
+        formulas = (_formula((HTML.name(name), HTML.math(str(s)))) for name, s in series.items())
+        yield _folded(f"Around {escape(str(expansion.chart))}", formulas)
         sentences = "".join(f"<li>{escape(sentence)}</li>" for sentence in expansion.conventions)
         yield _details("Branches and constants", [f"<ul>{sentences}</ul>"], len(expansion.conventions) <= 3)
 

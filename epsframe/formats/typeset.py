@@ -159,6 +159,9 @@ class Markup(ABC):
             if stack and (parts := _quotient(term)):
                 pieces.append(self.fraction(*(self._sum(part, False, " ") for part in parts[:2])))
                 term = parts[2]
+            elif stack and "/" in term and "*" in term[term.index("/") :]:  # Else a/b*c would read as a/(b c).
+                end = term.index("*", term.index("/"))
+                term = [term[:end], *term[end:]]
             pieces.append(self._product(term, stack, cut))
         return "".join(pieces)
 
