@@ -6,7 +6,7 @@ import pytest
 from flint import fmpq
 from procedure_cases import hypergeometric, matrix, scrambled, system_of
 
-from epsframe import Element, ImpossibleError, Matrix, Ring
+from epsframe import Element, ImpossibleError, Matrix, Ring, good_basis
 from epsframe.algebra.fuchsian.exponents import exponents
 from epsframe.algebra.fuchsian.lattice import local_lattice
 from epsframe.algebra.fuchsian.sections import is_split, sections
@@ -66,7 +66,7 @@ def test_the_multiple_of_eps_in_an_exponent_may_be_irrational():
 @pytest.mark.parametrize("rows", [[["eps^2"]], [["1/(1 + eps)"]], [[0, 1], [2, 0]], [[0, 1], ["eps", 0]]], ids=str)
 def test_any_other_exponent_is_impossible(rows):
     with pytest.raises(ImpossibleError, match="at x = 1 an exponent"):
-        weights(rational(rows), ONE)
+        good_basis(system_of(x=[[f"({entry})/(x - 1)" for entry in row] for row in rows]))
 
 
 @pytest.mark.parametrize(("exponent", "power"), [("eps", 0), ("5/2 + eps", -2), ("-1/3", 1), ("-3 - eps", 3)])

@@ -49,6 +49,13 @@ def test_scrambling_all_sectors_into_one_changes_no_count(name, seed):
     assert_same_functions(name, scrambled(unscrambled(name).initial, seed))
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_scrambled_product_of_two_sunrises_has_their_two_periods(seed):
+    system, _ = epsframe.good_basis(scrambled(product(sunrise("xy", "x"), sunrise("xy", "y")), seed))
+    assert counts(epsframe.semisimple_part(system)[0]) == (2, 0)
+
+
 def test_the_scrambling_brings_poles_that_move_with_eps():
     entries = scrambled(sunrise(), 0).matrices["x"].entries()
     factors = [factor for _, _, entry in entries for factor, _ in entry.rational().denominator.factor()[1]]
