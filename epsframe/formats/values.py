@@ -18,8 +18,9 @@ from epsframe.numerics.values import Values
 
 def _rounded(part: arb, exponent: int) -> tuple[str, arb]:
     """The multiple of 10^exponent that is nearest to the midpoint, and its distance from any point of the ball."""
-    units = (part.mid() / arb(10) ** exponent + arb(0.5)).mid().floor().unique_fmpz()
-    error = abs(part - units * arb(10) ** exponent)
+    scaled = part * arb(10) ** max(0, -exponent) / arb(10) ** max(0, exponent)  # Only whole powers are exact.
+    units = (scaled.mid() + arb(0.5)).mid().floor().unique_fmpz()
+    error = abs(scaled - units) * arb(10) ** exponent
     if not units:
         return "0", error
     digits = str(abs(units))
