@@ -99,6 +99,12 @@ def test_values_agree_with_pythons_fractions(formula):
     assert parse(str(value * (1 + ROOT)), RING) == value * (1 + ROOT)
 
 
+@pytest.mark.parametrize("text", ["(x + y^)", "(x + y*)", "(x + y +)"])
+def test_a_polynomial_with_a_dangling_operator_is_refused(text):
+    with pytest.raises(InputError, match="expected a number, a symbol or a bracket"):
+        parse(text, RING)
+
+
 @given(st.lists(st.sampled_from([*"()[]{}+-*/^., \n0129xyre²−ε", "**", "sqrt", "999", "*^"]), max_size=25).map("".join))
 def test_any_text_is_read_or_refused(text):
     try:

@@ -17,9 +17,10 @@ from epsframe.formats.spelling import NAME, to_ascii
 from epsframe.formats.text import excerpt, suggestion
 
 # An expanded polynomial in brackets, which is most of any large file, is one token that FLINT reads.
-_POWER = r"[A-Za-z]\w*+(?:\^\d{1,3}+)?+"
-_TERM = rf"(?:\d{{1,{limits.DIGITS}}}+|{_POWER})(?:\s*+\*\s*+{_POWER}){{0,{limits.SYMBOLS}}}+"
-_POLYNOMIAL = rf"\(-?{_TERM}(?:\s*+[-+]\s*+{_TERM})++\)"
+# Groups are atomic and not possessive, since early releases of Python 3.11 match possessive ones wrongly.
+_POWER = r"[A-Za-z]\w*+(?>(?:\^\d{1,3}+)?)"
+_TERM = rf"(?:\d{{1,{limits.DIGITS}}}+|{_POWER})(?>(?:\s*+\*\s*+{_POWER}){{0,{limits.SYMBOLS}}})"
+_POLYNOMIAL = rf"\(-?{_TERM}(?>(?:\s*+[-+]\s*+{_TERM})+)\)"
 _NUMBER = r"(?:\d+\.\d*|\.\d+|\d+)(?:(?:[eE]|\*\^)[-+]?\d+)?"
 _TOKEN = re.compile(rf"{_POLYNOMIAL}|[A-Za-z]\w*|{_NUMBER}|\*\*|\S", re.ASCII)
 _NAME_OR_NUMBER = re.compile(rf"([A-Za-z]\w*)|{_NUMBER}", re.ASCII)

@@ -18,8 +18,8 @@ from epsframe.formats.text import PathLike, bare_name, read_text
 from epsframe.system import System
 
 _COMMENT_MARK = re.compile(r"\(\*|\*\)")
-_BROKEN_TOKEN = re.compile(r"\\\n(?:[ \t]*+\w*+\\\n)*+[ \t]*+\w*+")
-_ASSIGNMENT = re.compile(r"(?:^|(?<=;))[ \t]*+[A-Za-z$][\w$`]*+(?:\[[^\n\[\]=]{0,80}\])?+[ \t]*+:?=", re.MULTILINE)
+_BROKEN_TOKEN = re.compile(r"\\\n(?>(?:[ \t]*+\w*+\\\n)*)[ \t]*+\w*+")
+_ASSIGNMENT = re.compile(r"(?:^|(?<=;))[ \t]*+[A-Za-z$][\w$`]*+(?:\[[^\n\[\]=]{0,80}\])?[ \t]*+:?=", re.MULTILINE)
 _DECORATION = re.compile(r"Global`|// *+MatrixForm")
 
 # An entry or a list, with the number of its first token.

@@ -19,7 +19,7 @@ _INDICES = re.compile(r"(?<=\w)(?:\[[-−+\d, ]{1,200}\]|\([-−+\d, ]{1,200}\))
 _SIGNS, _HIDDEN = "[],", "\ue000\ue001\ue002"
 # In "- - k^2 + m" the second dash is a minus, unless the next line goes on with an inner list.
 _LEADING_MINUS = re.compile(
-    r"^( *+- ++|[^#\n:]*+: ++)- ++(?=[^\n]*[A-Za-z])(?=(?:[^\n]*+\n(?: *+(?:#.*+)?\n)*+( *+)- )?)", re.MULTILINE
+    r"^( *+- ++|[^#\n:]*+: ++)- ++(?=[^\n]*[A-Za-z])(?=(?:[^\n]*+\n(?>(?: *+(?:#.*+)?\n)*)( *+)- )?)", re.MULTILINE
 )
 _MISSING_SPACE = re.compile(r"^[^#\n:'\"]*:(?=\S)", re.MULTILINE)
 _MOST_NODES = 100_000
