@@ -63,5 +63,9 @@ class Boundary:
 
 
 def _spelling(name: str) -> str:
-    """Without spaces and trailing zero indices."""
-    return re.sub(r"(?<!,0)(?:,0)++\]", "]", "".join(name.split()))
+    """Without spaces and trailing zero indices.
+
+    >>> _spelling("I[1, 0, 10, 0, 0] + s*I[0, 1, 0]")
+    'I[1,0,10]+s*I[0,1]'
+    """
+    return re.sub(r"(?<!,0)(?>(?:,0)+)\]", "]", "".join(name.split()))
