@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+import epsframe
 from epsframe.formats import limits
 
 resource = pytest.importorskip("resource")
@@ -115,3 +116,9 @@ def test_the_manual_states_every_limit():
     cells = re.findall(r"\| ([^|]*) \|$", page.partition("## Limits on input")[2], re.MULTILINE)
     stated = [int(number.replace(",", "")) for cell in cells for number in re.findall(r"\d[\d,]*", cell)]
     assert set(stated) == {value for name, value in vars(limits).items() if name.isupper()}
+
+
+def test_a_family_too_large_to_reduce_names_its_size_and_a_way_on():
+    loops = [f"k{n}" for n in range(8)]
+    with pytest.raises(epsframe.ReductionError, match="has 36 scalar products.*at most 32.*epsframe transform"):
+        epsframe.derive({"loop_momenta": loops, "propagators": [f"{k}^2 - m" for k in loops]})

@@ -45,7 +45,11 @@ class Reduction:
 
     def __init__(self, family: Family) -> None:
         if len(family.propagators) > _kernel.MOST_INDICES:
-            raise ReductionError(f"the family has more than {_kernel.MOST_INDICES} scalar products")
+            raise ReductionError(
+                f"the family has {len(family.propagators)} scalar products with a loop momentum, and epsframe reduces "
+                f"at most {_kernel.MOST_INDICES}; drop any momentum that no propagator needs, or derive the equations "
+                "with another program and give them to `epsframe transform`"
+            )
         self.family, self.tape = family, Tape(family.field)
         symmetries = sector_symmetries(family)
         self._positions = {sector: k for k, sector in enumerate(symmetries)}
