@@ -59,6 +59,12 @@ def test_the_regulator_may_be_named_or_be_the_dimension(load):
     assert load(CLEAN.replace("eps", "(1 - D/2)"), eps="D", dimension=2).matrices == clean
 
 
+def test_indexed_symbols_are_symbols(load):
+    system = load("a[1] = {{eps/(2x[1] - s[1,\n 2] Subscript[\\[Mu], 0]^2)}}", variables="{x[1]}")
+    x, s, mu, eps = (system.ring[name] for name in ("x_1", "s_1_2", "mu_0", "eps"))
+    assert system.matrices["x_1"].rows == [[eps / (2 * x - s * mu**2)]]
+
+
 def test_other_symbols_are_parameters(load):
     assert load("{{eps/(x - d)}}").ring.parameters == ("d",)
     system = load("{{eps/(x - z)}}", variables=sympy.Symbol("z"), eps=sympy.Symbol("eps"))
@@ -113,7 +119,9 @@ def test_a_root_keeps_its_sign_where_it_is_real(load, square, inside):
         (("{{1}}\n(* open",), {}, "line 2: this comment is never closed"),
         (("{{Sqrt[eps]/x}}",), {}, "eps stands under a root"),
         (("{{eps/x + Indeterminate}}",), {}, "Indeterminate occurs"),
-        (("{eps/x, 1}",), {}, "expected a row"),
+        (("{eps/x, 1}\n{0, 0}",), {}, r"expected a row.*Put\[matrix, file\]"),
+        (("{{eps/x[1,\n 2] + Rational[1, 2]}}",), {}, "line 2: the function Rational"),
+        (("{{eps log[2]/x}}",), {}, "the function log"),
         (("SparseArray[{{1, 1} -> x}]",), {}, r"Normal\[matrix\]"),
         (("",), {}, "expected a matrix"),
         ((lzma.compress(CLEAN.encode())[:-20],), {}, "damaged or cut short"),

@@ -14,7 +14,7 @@ from epsframe.errors import InputError
 from epsframe.formats import limits
 from epsframe.formats.expression import Scope
 from epsframe.formats.roots import Roots
-from epsframe.formats.spelling import EPS_NAMES, NAME, to_ascii
+from epsframe.formats.spelling import EPS_NAMES, NAME, join_indices, to_ascii
 from epsframe.formats.text import excerpt, suggestion
 from epsframe.system import System
 from epsframe.verification import curvature_entry
@@ -35,7 +35,7 @@ def symbol_name(symbol: object) -> str:
 def variable_names(variables: object) -> list[str]:
     """From None, one symbol, a list of them, or a text such as "x,y"."""
     if isinstance(variables, str):
-        variables = to_ascii(variables).strip("[] ").replace(",", " ").split()
+        variables = join_indices(to_ascii(variables)).strip("[]{} ").replace(",", " ").split()
     if variables is None:
         return []
     return [symbol_name(symbol) for symbol in (variables if isinstance(variables, Iterable) else [variables])]

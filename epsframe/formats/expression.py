@@ -13,7 +13,7 @@ from epsframe.algebra.ring import Element, Ring
 from epsframe.errors import InputError
 from epsframe.formats import limits
 from epsframe.formats.arithmetic import Arithmetic, Value
-from epsframe.formats.spelling import NAME, to_ascii
+from epsframe.formats.spelling import FUNCTION_NAMES, NAME, to_ascii
 from epsframe.formats.text import excerpt, suggestion
 
 # An expanded polynomial in brackets, which is most of any large file, is one token that FLINT reads.
@@ -26,8 +26,6 @@ _TOKEN = re.compile(rf"{_POLYNOMIAL}|[A-Za-z]\w*|{_NUMBER}|\*\*|\S", re.ASCII)
 _NAME_OR_NUMBER = re.compile(rf"([A-Za-z]\w*)|{_NUMBER}", re.ASCII)
 _NUMBER_PARTS = re.compile(r"(\d*)\.?(\d*)(?:([eE]|\*\^)(.+))?")
 _MOST_DECIMAL_DIGITS = 12
-# With a round bracket behind them these would pass for a symbol times the bracket.
-_FOREIGN_FUNCTIONS = frozenset(["log", "ln", "exp", "sin", "cos", "tan", "abs", "cbrt", "sqrt"])
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 T = TypeVar("T")
@@ -258,7 +256,7 @@ class Parser:
         if name in self.scope.calls:
             arguments = self.bracketed(self.element) if len(opening) == 1 else [self.arithmetic.element(self._atom())]
             return self.scope.calls[name](arguments)
-        if opening == "[" or name.lower() in _FOREIGN_FUNCTIONS:
+        if opening == "[" or name.lower() in FUNCTION_NAMES:
             raise InputError(f"the function {excerpt(name)} is not possible here; products take * and round brackets")
         return None
 

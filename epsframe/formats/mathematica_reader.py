@@ -13,7 +13,7 @@ from epsframe.errors import InputError
 from epsframe.formats import limits
 from epsframe.formats.bare_system import BareSystem
 from epsframe.formats.expression import ExpressionError, Parser, Scope, names_in
-from epsframe.formats.spelling import to_ascii
+from epsframe.formats.spelling import join_indices, to_ascii
 from epsframe.formats.text import PathLike, bare_name, read_text
 from epsframe.system import System
 
@@ -78,7 +78,7 @@ def _formulas(text: str, path: PathLike) -> str:
         raise InputError(f"{_place(path, text, start)}: this comment is never closed; add *)")
     text = "".join([*kept, text[start:]])
     text = _BROKEN_TOKEN.sub(lambda match: re.sub(r"[\s\\]", "", match[0]) + "\n" * match[0].count("\n"), text)
-    text = _DECORATION.sub("", _ASSIGNMENT.sub(";", to_ascii(text)))
+    text = join_indices(_DECORATION.sub("", _ASSIGNMENT.sub(";", to_ascii(text))))
     if not re.match(r"[\s;]*\{", text):
         mend = "in Mathematica, save it with Put[Normal[matrix], file]"
         raise InputError(
@@ -104,7 +104,7 @@ def _matrices(text: str, scope: Scope) -> list[Matrix[Element]]:
 
     def members(given: _Item, what: str) -> list[_Item]:
         if not isinstance(given[1], list):
-            raise parser.fault(f"expected {what} in braces", given[0])
+            raise parser.fault(f"expected {what} in braces; save the matrix alone, with Put[matrix, file]", given[0])
         return given[1]
 
     def matrix(given: _Item) -> Matrix[Element]:

@@ -10,6 +10,8 @@ from epsframe.algebra.rational import EPS
 NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 # What people call eps, once Greek letters are spelt out.
 EPS_NAMES = (EPS, "ep", "epsilon", "Eps", "Ep", "Epsilon")
+# Before a bracket these would pass for a factor, or for a symbol with an index.
+FUNCTION_NAMES = ("log", "ln", "exp", "sin", "cos", "tan", "abs", "cbrt", "sqrt")
 
 _GREEK = [
     "alpha",
@@ -45,6 +47,12 @@ _SUPERSCRIPT = re.compile("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _FRACTION = re.compile("[¼-¾⅐-⅞]")
 _GREEK_FACTOR = re.compile("(?<=[A-Za-z0-9])ε|ε(?=[A-Za-z])")
 _MATHEMATICA_LETTER = re.compile(r"\\\[(Capital)?(?:Curly)?([A-Za-z]{2,20})\]")
+# Mathematica's own functions, such as Rational[1, 2], start with a capital.
+_INDEXED = re.compile(
+    r"(?<![A-Za-z_])(?:Subscript\[\s*+([A-Za-z]\w{0,40}+)\s*+,|"
+    rf"(?!(?:{'|'.join(FUNCTION_NAMES)})\[)([a-z]\w{{0,40}}+)\[)"
+    r"((?:\s*+\d++\s*+,){0,9}\s*+\d++\s*+)\]"
+)
 
 
 def _letter(match: re.Match[str]) -> str:
@@ -65,3 +73,16 @@ def to_ascii(text: str) -> str:
         text = _GREEK_FACTOR.sub(" ε ", unicodedata.normalize("NFKC", text))
         text = text.translate(_TABLE)
     return _MATHEMATICA_LETTER.sub(_letter, text) if "\\" in text else text
+
+
+def join_indices(text: str) -> str:
+    """Mathematica's indexed symbols as plain names. Line breaks move behind the name.
+
+    >>> join_indices("2s[1, 2] Subscript[M, 1]^2 + Sqrt[3]")
+    '2s_1_2  M_1 ^2 + Sqrt[3]'
+    """
+
+    def joined(match: re.Match[str]) -> str:
+        return "_".join([match[1] or match[2], *re.findall(r"\d+", match[3])]) + " " + "\n" * match[0].count("\n")
+
+    return _INDEXED.sub(joined, text) if "[" in text else text
