@@ -13,6 +13,7 @@ from epsframe.algebra.matrix import Matrix
 from epsframe.algebra.operator import Operator
 from epsframe.algebra.rational import EPS, RationalFunction
 from epsframe.algebra.ring import Element
+from epsframe.deadline import TIME_LIMIT
 from epsframe.errors import InputError, SectorError, VerificationError
 from epsframe.family.file import family_from, read_family
 from epsframe.family.kinematics import propagator_text
@@ -40,10 +41,12 @@ def run(
     jobs: int | None = None,
     client: Any = None,
     options: Mapping[str, str] | None = None,
+    time_limit: float = TIME_LIMIT,
 ) -> Result:
     """From propagators to a verified eps-form: `derive`, then `transform`."""
+    _check_time_limit(time_limit)
     system = derive(family, output, reducer=reducer, jobs=jobs, client=client, options=options)
-    return _solve(system, None if output is None else OutputDirectory(output))
+    return _solve(system, None if output is None else OutputDirectory(output), time_limit)
 
 
 def derive(
@@ -86,16 +89,19 @@ def transform(
     variables: Any = None,
     eps: Any = None,
     dimension: int | None = None,
+    time_limit: float = TIME_LIMIT,
 ) -> Result:
     """A verified eps-form of anything that `load_system` takes. Raises SectorError where a sector resists.
 
     The directory `output` gets result.json and the checkpoints. After a SectorError it holds system.json and
-    finished-sectors.json, and an earlier result.json is untouched.
+    finished-sectors.json, and an earlier result.json is untouched. `time_limit` is the processor time in seconds
+    after which the five steps give up, and may be infinite.
     """
+    _check_time_limit(time_limit)
     loaded = load_system(system, variables=variables, eps=eps, dimension=dimension)
     directory = None if output is None else OutputDirectory(output)
     try:
-        return _solve(loaded, directory)
+        return _solve(loaded, directory, time_limit)
     except SectorError:
         inputs = [os.path.realpath(path) for path in _paths(system)]
         if directory and os.path.realpath(directory.system) not in inputs:
@@ -103,11 +109,16 @@ def transform(
         raise
 
 
-def _solve(system: System, directory: OutputDirectory | None) -> Result:
+def _check_time_limit(seconds: object) -> None:
+    if not (isinstance(seconds, int | float) and seconds > 0):
+        raise InputError(f"the time limit must be a positive number of seconds, not {seconds}")
+
+
+def _solve(system: System, directory: OutputDirectory | None, seconds: float) -> Result:
     from epsframe.procedure.orchestrator import factorise
 
     try:
-        result = factorise(system, checkpoints=directory.checkpoints if directory else None)
+        result = factorise(system, seconds, directory.checkpoints if directory else None)
     except VerificationError as error:
         error.add_note("The result failed its check, and is withheld. This is a bug in epsframe or in a plugin.")
         raise

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 
@@ -58,3 +60,13 @@ class GeometryError(SectorError):
     """No installed geometry plugin takes a block."""
 
     verdict = "no installed geometry takes it, though an eps-form may exist"
+
+
+@contextmanager
+def blaming(rows: Iterable[int]) -> Iterator[None]:
+    """A SectorError from inside is about these rows."""
+    try:
+        yield
+    except SectorError as error:
+        error.rows = tuple(rows)
+        raise

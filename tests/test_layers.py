@@ -8,7 +8,7 @@ import epsframe
 
 ROOT = Path(__file__).resolve().parents[1]
 LAYERS = [
-    "errors progress interrupts",
+    "errors progress interrupts deadline",
     "checkpoint algebra",
     "system",
     "verification",

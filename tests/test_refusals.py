@@ -108,6 +108,23 @@ def test_a_curve_of_genus_two_shows_its_operator_and_leaves_the_rest_on_disk(ref
     assert (finished.initial.masters, counts(finished)) == (("f1", "f2", "f3"), (1, 0))
 
 
+def test_a_huge_exponent_is_refused_before_its_power_is_expanded(refusal):
+    message = refusal("{{eps/x, 0}, {1/x, eps/x + 10000000/(x - 1)}}")
+    assert re.search(r"sector f2: .*may exist: at x = 1 an exponent is near 10000000", message)
+    assert epsframe.load_result("out/finished-sectors.json").initial.masters == ("f1",)
+
+
+def test_at_the_time_limit_a_sector_is_named_and_the_system_is_kept(refusal):
+    message = refusal(sunrise(), "--time-limit", "1e-9")
+    assert re.search(r"sector I.*may exist: the time limit of 1e-09 s was reached.*operator.*D_x", message)
+    assert epsframe.load_system("out/system.json").matrices == sunrise().matrices
+
+
+@pytest.mark.parametrize("seconds", ["0", "-1", "nan"])
+def test_a_time_limit_is_positive(refusal, seconds):
+    assert "positive number of seconds" in refusal("{{eps/x}}", "--time-limit", seconds, status=2)
+
+
 def test_two_sectors_that_resist_leave_the_third_finished():
     with pytest.raises(epsframe.SectorError) as caught:
         epsframe.transform(system_of(x=[["1/x^2", 0, 0], [0, "eps/x", 0], [0, "1/(x - 1)", "1/(3*x)"]]))

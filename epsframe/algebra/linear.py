@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 from flint import fmpq, nmod, nmod_mat
 
+from epsframe import deadline
 from epsframe.algebra.rational import Field, RationalFunction, common_denominator
 
 # A rational number, a rational function, or a residue modulo a prime.
@@ -104,6 +105,7 @@ class Echelon:
         row = self.reduce(vector)
         if not row:
             return False
+        deadline.check()
         pivot = self._pivot(row)
         scale = 1 / row.pop(pivot)
         if self._simplify is not None:

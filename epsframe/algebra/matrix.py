@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Generic, TypeVar
 
+from epsframe import deadline
 from epsframe.algebra.rational import RationalFunction
 from epsframe.algebra.ring import Element
 
@@ -21,6 +22,7 @@ def dot(zero: Entry, pairs: Iterable[tuple[Entry, Entry]]) -> Entry:
 
 def combine(zero: Entry, weights: Sequence[Entry], rows: Sequence[Sequence[Entry]]) -> list[Entry]:
     """The sum of `rows`, each times its weight."""
+    deadline.check()
     pairs: list[list[tuple[Entry, Entry]]] = [[] for _ in rows[0]]
     for weight, row in zip(weights, rows):
         if weight:

@@ -8,11 +8,13 @@ from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 
+from epsframe import deadline
 from epsframe.algebra.printing import content, product_text
 
 Polynomial: TypeAlias = fmpq_mpoly
 Number: TypeAlias = int | fmpz | fmpq
 EPS = "eps"
+_MANY_TERMS = 100  # With these, a look at the clock costs nothing beside the arithmetic.
 
 
 class Field:
@@ -56,6 +58,8 @@ class Field:
             raise ZeroDivisionError("division by zero")
         if num.is_zero():
             return self.zero
+        if len(num) > _MANY_TERMS:
+            deadline.check()
         if not den.is_one() and not (common := num.gcd(den)).is_one():
             num, den = num / common, den / common
         return self.coprime(num, den)

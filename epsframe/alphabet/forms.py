@@ -10,13 +10,14 @@ from math import prod
 
 from flint import fmpq, fmpq_mat
 
+from epsframe import deadline
 from epsframe.algebra.linear import combination
 from epsframe.algebra.printing import content
 from epsframe.algebra.ring import Element, Ring
 from epsframe.alphabet.lattice import short_basis
 from epsframe.alphabet.letters import parity_classes
 from epsframe.alphabet.odd import odd_letters
-from epsframe.alphabet.patience import NoLetters, time_limit
+from epsframe.alphabet.patience import NoLetters
 from epsframe.alphabet.residues import irreducible_factors
 from epsframe.alphabet.singular import Singularities
 from epsframe.alphabet.span import (
@@ -99,7 +100,7 @@ def _likely_letters(ring: Ring, forms: Sequence[OneForm]) -> list[Element]:
     denominators = (c.terms[()].denominator for form in forms for c in form if () in c.terms)
     letters = list(map(ring, irreducible_factors(denominators, ring.variables)))
     for roots, parts in parity_classes([form for form in forms if all(c.is_algebraic() for c in form)]).items():
-        with suppress(NoLetters, ZeroDivisionError), time_limit(_SECONDS_PER_ROOT):
+        with suppress(NoLetters, ZeroDivisionError), deadline.within(_SECONDS_PER_ROOT, NoLetters):
             found = odd_letters(ring.copy(), roots, parts) if roots else []
             letters += [letter for letter in found if all(root in ring.functions for root in letter.functions())]
     return letters

@@ -8,13 +8,14 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from functools import partial, reduce
 
+from epsframe import deadline
 from epsframe.algebra.matrix import Matrix
 from epsframe.algebra.rational import RationalFunction
 from epsframe.algebra.ring import Element, Monomial, Ring
 from epsframe.algebra.square_roots import needed_roots
 from epsframe.alphabet.covers import Cover
 from epsframe.alphabet.odd import odd_letters
-from epsframe.alphabet.patience import NoLetters, time_limit
+from epsframe.alphabet.patience import NoLetters
 from epsframe.alphabet.ratios import simplest_variant
 from epsframe.alphabet.residues import irreducible_factors, places_above
 from epsframe.alphabet.span import (
@@ -49,7 +50,7 @@ def find_letters(ring: Ring, epsform: Mapping[str, Matrix[Element]]) -> tuple[El
         return None
     wider = ring.copy()
     try:
-        with time_limit(_SECONDS):
+        with deadline.within(_SECONDS, NoLetters):
             letters = _candidates(wider, forms)
         weights = constant_relations(wider, [dlog(letter, ring.variables) for letter in letters], forms)
     except (NoLetters, ZeroDivisionError):  # The latter: an unlucky point, or roots that depend on each other.

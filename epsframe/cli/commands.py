@@ -13,6 +13,7 @@ import epsframe
 from epsframe.cli.display import showing_progress
 from epsframe.cli.evaluate import evaluate
 from epsframe.cli.values import PATH, assignments
+from epsframe.deadline import TIME_LIMIT
 from epsframe.errors import InputError, SectorError, UnfinishedError
 
 _FORMATS = ["mathematica", "latex", "html"]
@@ -20,6 +21,13 @@ _output_option = click.option(
     "-o", "--output", type=PATH, metavar="DIR", help="Where to write.  [default: the input's name + -epsframe]"
 )
 _quiet_option = click.option("-q", "--quiet", is_flag=True, help="Show no progress and no summary.")
+_time_option = click.option(
+    "--time-limit",
+    type=float,
+    default=TIME_LIMIT,
+    metavar="SECONDS",
+    help=f"Processor time after which the five steps give up; may be inf.  [default: {TIME_LIMIT:g}]",
+)
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -113,6 +121,7 @@ def _report(lines: Iterable[str], files: Iterable[Path], quiet: bool) -> None:
 
 @epsframe_command.command()
 @_reduction_options
+@_time_option
 def run(family: Path, output: Path | None, scheduler: str | None, quiet: bool, **settings: Any) -> None:
     """From a family's propagators to a verified eps-form.
 
@@ -148,7 +157,8 @@ def derive(family: Path, output: Path | None, scheduler: str | None, quiet: bool
 @click.option("--dimension", type=int, metavar="N", help="The symbol d stands for N - 2 eps.")
 @_output_option
 @_quiet_option
-def transform(files: tuple[Path, ...], output: Path | None, quiet: bool, **symbols: Any) -> None:
+@_time_option
+def transform(files: tuple[Path, ...], output: Path | None, quiet: bool, **settings: Any) -> None:
     """From a system that you have to a verified eps-form.
 
     Reads a system.json, or Mathematica matrices A with dI/dx = A I: one file for each variable, or one file with a
@@ -158,7 +168,7 @@ def transform(files: tuple[Path, ...], output: Path | None, quiet: bool, **symbo
 
     output = _directory(output, files[0])
     with _saying_what_is_kept(output), showing_progress(quiet):
-        result = epsframe.transform(files, output, **symbols)
+        result = epsframe.transform(files, output, **settings)
     _report(summary.of_result(result), [output / "result.json"], quiet)
 
 

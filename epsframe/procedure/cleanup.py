@@ -11,7 +11,7 @@ from epsframe.algebra.matrix import Matrix
 from epsframe.algebra.rational import EPS
 from epsframe.algebra.reduction import Form
 from epsframe.algebra.ring import Element
-from epsframe.errors import SectorError
+from epsframe.errors import SectorError, blaming
 from epsframe.procedure.powers import Terms, terms_of
 from epsframe.procedure.sectors import with_sectors
 from epsframe.system import System
@@ -36,7 +36,8 @@ def _integrate_out(system: System, wanted: Callable[[Edge], bool]) -> tuple[Syst
     order = _order(system, terms)
     while left := [(cell, k) for cell, parts in terms.items() for k in parts if k <= 0 and wanted(cell)]:
         (i, j), power = min(left, key=lambda term: (order(*term), term))
-        primitive = integrator.primitive(terms[i, j].pop(power))
+        with blaming([i]):
+            primitive = integrator.primitive(terms[i, j].pop(power))
         for column in range(len(system)):
             for k, form in list(terms.get((j, column), {}).items()):
                 _add(terms, (i, column), k + power, form, -primitive)

@@ -5,12 +5,14 @@ from __future__ import annotations
 import itertools
 import random
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from epsframe import progress
 from epsframe.algebra.exponential import odd_factors, square_class
 from epsframe.algebra.fuchsian.exponents import exponents
 from epsframe.algebra.fuchsian.lattice import local_lattice
+from epsframe.algebra.fuchsian.sections import sections
 from epsframe.algebra.matrix import Matrix
 from epsframe.algebra.place import Place, poles
 from epsframe.algebra.rational import EPS, RationalFunction
@@ -68,7 +70,11 @@ def on_a_cover_if_needed(system: System, solve: Callable[[System], Result], cove
     try:
         return solve(system)
     except SectorError as error:
-        if isinstance(error, ImpossibleError) or not covers or (cover := _cover_for(system, error.rows)) is None:
+        cover = None
+        if covers and not isinstance(error, ImpossibleError):
+            with suppress(SectorError):  # Should the time run out in the search, the first cause says more.
+                cover = _cover_for(system, error.rows)
+        if cover is None:
             raise
         lifted, position = cover.lifted(system)
         try:
@@ -98,13 +104,20 @@ def _cover_for(system: System, rows: tuple[int, ...]) -> Cover | None:
             line = System(
                 ring, tuple(system.masters[i] for i in rows), {variable: block[variable].map(on_line).map(Element.of)}
             )
-            if _is_solved(line):
+            if _has_one_holomorphic_integral(line) or _is_solved(line):
                 continue
             for cover in itertools.islice(_covers(block[variable], variable, on_line), _MOST_TRIALS):
                 base = None if cover.base is None else on_line(cover.base)
                 if _is_solved(Cover(variable, on_line(cover.square), base).lifted(line)[0]):
                     return cover
     return None
+
+
+def _has_one_holomorphic_integral(line: System) -> bool:
+    """Which then has no conjugate that a cover could tell it from."""
+    ((variable, matrix),) = line.matrices.items()
+    found = sections(matrix.map(Element.rational), variable, random.Random(0))
+    return sum(shape.degree > 0 for shape in found.shapes) == 1
 
 
 def _is_solved(system: System) -> bool:

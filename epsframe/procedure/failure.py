@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import random
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 
+from epsframe import deadline
 from epsframe.algebra.graph import reachable
 from epsframe.algebra.matrix import Matrix
 from epsframe.algebra.operator import Operator, minimal_operator
@@ -17,13 +19,15 @@ from epsframe.system import Result, System
 
 # In a block with more terms, the other variables are set to numbers, to keep the operator quick and readable.
 _LARGEST_SYMBOLIC_BLOCK = 300
+_SECONDS_FOR_AN_OPERATOR = 20
 
 
 def explain(error: SectorError, system: System, solve: Callable[[System], Result]) -> None:
     """Give the error its sector's name and operator, and the result for the sectors that do not depend on it."""
     failed = [sector for sector in system.sectors if set(sector.rows) & set(error.rows)]
     if not failed:
-        return
+        failed = [max(reversed(system.sectors), key=lambda sector: len(sector.rows))]
+        error.cause += " in work on the whole system, of which this is the largest sector" * (len(system.sectors) > 1)
     error.sector = "+".join(sector.name for sector in failed)
     rows = [i for sector in failed for i in sector.rows]
     if not error.operator and not isinstance(error, ImpossibleError):
@@ -40,9 +44,14 @@ def explain(error: SectorError, system: System, solve: Callable[[System], Result
 
 
 def operator_text(block: Mapping[str, Matrix[Element]], rows: Sequence[int]) -> str:
-    """The highest operator that one of these rows of a block has at eps = 0; empty if the block is not rational."""
-    if not all(entry.is_rational() for matrix in block.values() for _, _, entry in matrix.entries()):
-        return ""
+    """The highest operator that one of these rows of a block has at eps = 0; empty if not rational, or too slow."""
+    if all(entry.is_rational() for matrix in block.values() for _, _, entry in matrix.entries()):
+        with suppress(TimeoutError), deadline.within(_SECONDS_FOR_AN_OPERATOR, TimeoutError):
+            return _highest_operator(block, rows)
+    return ""
+
+
+def _highest_operator(block: Mapping[str, Matrix[Element]], rows: Sequence[int]) -> str:
     found = []
     for variable, matrix in block.items():
         others = [v for v in block if v != variable] if matrix.size() > _LARGEST_SYMBOLIC_BLOCK else []

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from epsframe import progress
+from epsframe import deadline, progress
 from epsframe.algebra.matrix import Matrix
 from epsframe.algebra.ring import Element
 from epsframe.checkpoint import Checkpoints
@@ -40,13 +40,14 @@ def five_steps(initial: System, checkpoints: Checkpoints | None = None) -> Resul
     return result_of(initial, system, rotations)
 
 
-def factorise(system: System, *, checkpoints: Checkpoints | None = None) -> Result:
+def factorise(system: System, seconds: float, checkpoints: Checkpoints | None = None) -> Result:
     """The verified eps-form. A SectorError names the sector that resists, and holds the result for the others."""
     solve = partial(on_a_cover_if_needed, solve=partial(five_steps, checkpoints=checkpoints))
     try:
-        result = finished(over_the_rationals(system, solve))
+        with deadline.within(seconds, partial(SectorError, f"the time limit of {seconds:g} s was reached")):
+            result = over_the_rationals(system, solve)
     except SectorError as error:
-        explain(error, with_sectors(system), partial(factorise, checkpoints=checkpoints))
+        explain(error, with_sectors(system), lambda part: factorise(part, seconds, checkpoints))
         raise
-    verify(result)
+    verify(result := finished(result))
     return result

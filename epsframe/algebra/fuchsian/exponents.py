@@ -22,14 +22,18 @@ _TINY_EPS = fmpq(1, 2**61 - 1)
 
 @dataclass(frozen=True)
 class Exponent:
-    """Conjugate exponents of one weight: the roots, in the place's variable, of a factor of the minimal polynomial."""
+    """Conjugate exponents of one weight: the roots, in the place's variable, of a factor of the minimal polynomial.
+
+    Where they are not of the form a + lambda eps, `flaw` says so, and the weight is that of their mean.
+    """
 
     weight: fmpq
     polynomial: RationalFunction
+    flaw: str = ""
 
 
 def exponents(residue: Matrix[RationalFunction], place: Place, dice: random.Random) -> list[Exponent]:
-    """The eigenvalues of a residue. Raises ImpossibleError for one that is not a + lambda eps with rational a."""
+    """The eigenvalues of a residue. Raises ImpossibleError for one that has no rational weight."""
     matrix = _over_constants(residue, place)
     return _from_numbers(matrix, place, dice) or _from_symbols(matrix, place)
 
@@ -105,12 +109,11 @@ def _from_symbols(matrix: Matrix[RationalFunction], place: Place) -> list[Expone
         monic, mean = factor / parts[degree], -parts.get(degree - 1, field.zero) / (degree * parts[degree])
         weight = mean if monic.denominator.depends_on(EPS) else mean.at({EPS: 0})
         slopes = monic.substitute({variable: weight + x * eps}) / eps**degree
-        if not weight.is_number() or slopes.depends_on(EPS):
-            text = str(mean) if degree == 1 else f"a zero of {_in_placeholder(factor, variable)}"
-            raise ImpossibleError(
-                f"at {place} an exponent is {text}, which is not a rational number plus a multiple of eps"
-            )
-        found.append(Exponent(weight.number(), monic**count))
+        text = str(mean) if degree == 1 else f"a zero of {_in_placeholder(factor, variable)}"
+        flaw = f"at {place} an exponent is {text}, which is not a rational number plus a multiple of eps"
+        if not weight.is_number():
+            raise ImpossibleError(flaw)
+        found.append(Exponent(weight.number(), monic**count, flaw if slopes.depends_on(EPS) else ""))
     return found
 
 

@@ -12,16 +12,19 @@ from epsframe.algebra.fuchsian.exponents import annihilator, exponents
 from epsframe.algebra.matrix import Matrix, gauge
 from epsframe.algebra.place import Place
 from epsframe.algebra.rational import RationalFunction
-from epsframe.errors import ImpossibleError
+from epsframe.errors import ImpossibleError, SectorError
+
+_LARGEST_WEIGHT = 1000
 
 
 @dataclass(frozen=True)
 class Lattice:
-    """The rows c for which c @ inverse is regular at the place."""
+    """The rows c for which c @ inverse is regular at the place. `flaw` is that of an exponent, if any has one."""
 
     place: Place
     basis: Matrix[RationalFunction]
     inverse: Matrix[RationalFunction]
+    flaw: str = ""
 
     def enlarged(self, rows: Matrix[RationalFunction]) -> Lattice:
         """The lattice that also holds `rows`, given as values in this one's basis, divided by the uniformiser."""
@@ -48,12 +51,15 @@ def local_lattice(block: Matrix[RationalFunction], place: Place, dice: random.Ra
         residue = place.residue(connection)
         found = exponents(residue, place, dice)
         excess = [int(exponent.weight.floor()) for exponent in found]
-        lowest = min(excess) if lowest is None else lowest
+        if abs(largest := max(excess, key=abs)) > _LARGEST_WEIGHT:
+            raise SectorError(f"at {place} an exponent is near {largest}; scale it to within {_LARGEST_WEIGHT} of 0")
+        if lowest is None:
+            lowest, flaw = min(excess), max(exponent.flaw for exponent in found)
         if max(excess) > lowest:
             lattice = lattice.enlarged(annihilator(residue, place, (e for e, k in zip(found, excess) if k == lowest)))
         if max(excess) <= lowest + 1:
             scale = place.uniformiser**lowest
-            return Lattice(place, lattice.basis * scale.inverse(), lattice.inverse * scale)
+            return Lattice(place, lattice.basis * scale.inverse(), lattice.inverse * scale, flaw)
         connection = lattice.connection(block)
 
 

@@ -41,10 +41,11 @@ class Shape:
 
 @dataclass(frozen=True)
 class Sections:
-    """A basis of sections, by falling degree."""
+    """A basis of sections, by falling degree. `flaw` names an exponent that forbids an eps-form, if there is one."""
 
     basis: Matrix[RationalFunction]
     shapes: tuple[Shape, ...]
+    flaw: str = ""
 
     def connection(self, block: Matrix[RationalFunction], variable: str) -> Matrix[RationalFunction]:
         return gauge(self.basis, self.basis.inverse(), block, variable)
@@ -180,8 +181,8 @@ class _Search:
                 self.rows.append(primitive_row(row, self.variable))
                 self.shapes.append(shape)
 
-    def result(self, basis: Iterable[Row]) -> Sections:
-        return Sections(Matrix(basis), tuple(self.shapes))
+    def result(self, basis: Iterable[Row], flaw: str) -> Sections:
+        return Sections(Matrix(basis), tuple(self.shapes), flaw)
 
 
 def _without_common_factor(polynomials: Row) -> Row:
@@ -207,7 +208,7 @@ def untwisted_sections(block: Matrix[RationalFunction], variable: str, dice: ran
     while not search.complete:
         search.collect(conditions, order, Shape(fmpq(order)))
         order -= 1
-    return search.result(search.rows)
+    return search.result(search.rows, next((lattice.flaw for lattice in lattices if lattice.flaw), ""))
 
 
 def _twisted_sections(plain: Sections, block: Matrix[RationalFunction], variable: str, dice: random.Random) -> Sections:
@@ -230,7 +231,8 @@ def _twisted_sections(plain: Sections, block: Matrix[RationalFunction], variable
         search.collect([condition for _, condition in twist], order, Shape(degree, weights))
         if search.complete:
             break
-    return search.result(primitive_row(combine(field.zero, row, plain.basis.rows), variable) for row in search.rows)
+    rows = (primitive_row(combine(field.zero, row, plain.basis.rows), variable) for row in search.rows)
+    return search.result(rows, plain.flaw)
 
 
 def _orders(bounds: Sequence[int], twist: Iterable[tuple[fmpq, _Conditions]]) -> range:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 from epsframe.algebra.fuchsian.sections import Row, Shape, sections
 from epsframe.algebra.linear import Echelon, Probe, sparse
-from epsframe.algebra.matrix import Matrix, combine, derived_row
+from epsframe.algebra.matrix import Matrix, combine, derived_row, gauge
 from epsframe.errors import GeometryError
 from epsframe.procedure.basis.frame import vanishing_combinations
 from epsframe.procedure.basis.slices import Basis, Rational
@@ -135,8 +135,10 @@ class _Sector:
         self.side = _Side(line.matrix, line.variable, [unit.rows[i] for i in shapes], shapes.values())
         # The dual of the diagonal block, written in the columns of the whole system.
         dual, spread = -line.matrix.block(rows).transpose(), Matrix(self.unit_rows)
-        found = sections(dual, line.variable, dice)
-        self.dual = _Side(spread.transpose() @ dual @ spread, line.variable, found.basis @ spread, found.shapes)
+        # It is solved in the masters' basis, since sections which do not split have apparent singularities.
+        own, original = basis.rotation.block(rows).transpose(), basis.inverse.block(rows).transpose()
+        found = sections(gauge(own, original, dual, line.variable), line.variable, dice)
+        self.dual = _Side(spread.transpose() @ dual @ spread, line.variable, found.basis @ own @ spread, found.shapes)
         self.span = Echelon()
 
     def _is_new(self, row: Row) -> bool:

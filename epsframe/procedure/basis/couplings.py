@@ -114,15 +114,26 @@ class Couplings:
         found = []
         for first, second in itertools.permutations([Side(chain, False), Side(chain, True)]):
             best = (half := self.lowered(first, dice)) and half.lowered(second, dice)
-            while best and best._cost(chain):
+            while best and best.cost(chain):
                 found.append(best)
                 freed = replace(best, commutant=self.commutant)
                 halves = (freed._changed(second, change)._fixing(first) for change in freed._divisions(second))
-                trials = (half.lowered(second, dice) for half in halves if half._cost(chain) < inf)
-                best = next((trial for trial in trials if trial and trial._cost(chain) < found[-1]._cost(chain)), None)
+                trials = (half.lowered(second, dice) for half in halves if half.cost(chain) < inf)
+                best = next((trial for trial in trials if trial and trial.cost(chain) < found[-1].cost(chain)), None)
             if best:
                 return best
-        return min(found, key=lambda couplings: couplings._cost(chain), default=None)
+        return min(found, key=lambda couplings: couplings.cost(chain), default=None)
+
+    def with_constants(self, constants: set[int], alike: set[int], dice: random.Random) -> Couplings | None:
+        """With the least degree in the columns of constants, which may mix, and may shift the rows `alike`."""
+        size = len(self.rotation)  # Also the number of a further row, which holds the normalisation.
+        fixed = {c: {c: fmpq(1)} for c in range(size + 1) if c not in constants}
+        members: list[Sparse] = [{c: {d: fmpq(1)}} for c in sorted(alike) for d in sorted(constants)]
+        identity = {k: fmpq(1) for k, member in enumerate(members) for c, row in member.items() if c in row}
+        freedom = Commutant([*members, fixed], identity | {len(members): fmpq(1)})
+        rows = [(row, s.expected_degree) for s in self.samples if s.target.length == 1 for row in s.entries.values()]
+        change = least_degree(self.field, rows, size, freedom, self.inverse | {size: {size: 1}}, dice)
+        return self._changed(Side(size, False), {c: change[c] for c in self.rotation}) if change else None
 
     def unfinished(self) -> list[int]:
         """The chains whose rows are not yet polynomials in u."""
@@ -144,7 +155,7 @@ class Couplings:
         matrices = [side.seen({side.chain: row}) for row, _ in side.rows(self.samples)]
         return replace(self, commutant=self.commutant.commuting_with(matrices))
 
-    def _cost(self, chain: int) -> float:
+    def cost(self, chain: int) -> float:
         """The independent coefficients of the positive powers of u, of which the higher ones count for more."""
         by_power: dict[tuple[bool, int], Sparse] = {}
         for incoming in (False, True):

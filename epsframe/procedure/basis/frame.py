@@ -17,7 +17,7 @@ from epsframe.algebra.linear import Echelon, Probe, coefficient_vectors, sparse
 from epsframe.algebra.matrix import Matrix, combine
 from epsframe.algebra.place import irreducible_factors, multiplicity
 from epsframe.algebra.rational import EPS
-from epsframe.errors import SectorError
+from epsframe.errors import ImpossibleError, SectorError
 from epsframe.procedure.basis.lee import Sparse, free_of_eps, from_cells
 from epsframe.procedure.basis.lifts import Line, SectorBlock, shifted_coupling
 from epsframe.procedure.basis.slices import Rational, Slice
@@ -42,9 +42,13 @@ class SectorFrame:
 
 
 class Frame:
-    """The sections found so far. `main.basis` is the rotation to them, and `slices` holds their matrices."""
+    """The sections found so far. `main.basis` is the rotation to them, and `slices` holds their matrices.
 
-    def __init__(self, masters: Sequence[Slice], seed: str) -> None:
+    Rows that are not a `whole` system, but what chains have left of one, may have exponents of any form.
+    """
+
+    def __init__(self, masters: Sequence[Slice], seed: str, whole: bool) -> None:
+        self._whole = whole
         self._masters, self.seed, self._dice = masters, seed, random.Random(seed)
         self.field, size = masters[0].matrix.zero.field, len(masters[0].matrix)
         self._probe = Probe(self.field, self._dice)
@@ -65,7 +69,7 @@ class Frame:
                 [e if j not in rows else self.field.zero for j, e in enumerate(line.matrix.rows[i])] for i in rows
             )
             couplings.append(line.restrict(own) @ (below @ inverse))
-        shift, couplings[0] = self.main.lift(SectorBlock(rows, blocks[0], shapes), couplings[0])
+        shift, couplings[0] = self.main.lift(SectorBlock(rows, blocks[0], shapes, own), couplings[0])
         sector = SectorFrame(rows, shapes, loose, own, shift, tuple(blocks), tuple(couplings))
         sector = replace(self._shifted(sector, shift, first=1), shift=shift)
         for k in range(1, len(self._lines)):
@@ -75,7 +79,7 @@ class Frame:
     def add(self, sector: SectorFrame) -> None:
         rows = sector.rows
         self.main.append(
-            SectorBlock(rows, sector.blocks[0], sector.shapes), sector.own, sector.shift, sector.couplings[0]
+            SectorBlock(rows, sector.blocks[0], sector.shapes, sector.own), sector.shift, sector.couplings[0]
         )
         for k, line in enumerate(self.slices):
             if k:
@@ -87,15 +91,21 @@ class Frame:
         self.shapes.update(zip(rows, sector.shapes))
         self.loose.update(rows[i] for i in sector.loose)
 
+    def _sections(self, line: Slice) -> Sections:
+        found = sections(line.matrix, line.variable, self._dice)
+        if found.flaw and self._whole:
+            raise ImpossibleError(found.flaw)
+        return found
+
     def _diagonal_block(
         self, lines: list[Slice]
     ) -> tuple[Rational, tuple[Shape, ...], tuple[int, ...], list[Rational]]:
-        found = sections(lines[0].matrix, lines[0].variable, self._dice)
+        found = self._sections(lines[0])
         if found.shapes[0].degree <= 0 and not is_split(found.shapes):
             found = with_stable_part(found, lines, self._dice)
         own, shapes, loose = found.basis, list(found.shapes), set[int]()
         for line in lines[1:]:
-            along = sections(line.rotated(own, own.inverse()).matrix, line.variable, self._dice)
+            along = self._sections(line.rotated(own, own.inverse()))
             step = Matrix.identity(len(own), self.field.one)
             for group in _groups(shapes):
                 lower = [j for j, shape in enumerate(shapes) if shape.degree < shapes[group[0]].degree]
@@ -138,7 +148,7 @@ class Frame:
         ]
         return replace(sector, shift=sector.shift + shift, couplings=tuple(couplings))
 
-    def _along(self, sector: SectorFrame, k: int) -> tuple[SectorBlock, Rational, Rational, Rational]:
+    def _along(self, sector: SectorFrame, k: int) -> tuple[SectorBlock, Rational, Rational]:
         """A sector's sections along a later line, as `Line.append` takes them."""
         line, view = self._lines[k], replace(self.slices[k], matrix=sector.blocks[k])
         if all(shape.degree == 0 for shape in sector.shapes):
@@ -147,14 +157,14 @@ class Frame:
             )
         else:
             found = sections(view.matrix, view.variable, self._dice)
-        block = SectorBlock(sector.rows, found.connection(view.matrix, view.variable), found.shapes)
-        return block, found.basis, *line.lift(block, found.basis @ sector.couplings[k] @ line.inverse)
+        block = SectorBlock(sector.rows, found.connection(view.matrix, view.variable), found.shapes, found.basis)
+        return block, *line.lift(block, found.basis @ sector.couplings[k] @ line.inverse)
 
     def _shift_along(self, sector: SectorFrame, k: int) -> Rational:
         """The part of the shift along a later line that the earlier variables allow."""
         line, view = self._lines[k], self.slices[k]
-        block, own, shift, _ = self._along(sector, k)
-        mine = list(zip(line.rows_of(block, own, shift), block.shapes))
+        block, shift, _ = self._along(sector, k)
+        mine = list(zip(line.rows_of(block, shift), block.shapes))
         below = [(line.basis.rows[i], shape) for lower in line.blocks for i, shape in zip(lower.rows, lower.shapes)]
         shapes = self.shapes | dict(zip(sector.rows, sector.shapes))
         result = shift * 0

@@ -17,7 +17,7 @@ from epsframe.algebra.place import Place
 from epsframe.algebra.rational import EPS, Field, common_denominator
 from epsframe.procedure.basis.lee import Commutant, Sparse, cells, combined, from_cells, product
 
-_HIGHEST_EXCESS = 2
+_HIGHEST_EXCESS = 4
 _OWN = -1
 
 
@@ -116,26 +116,29 @@ class _Search:
 
     def with_plain_rows(self, solutions: list[Vector], start: Sparse) -> list[Vector]:
         """The solutions with the highest orders that a greedy choice finds for each row of start @ y, at each pole."""
-        field = self.field
         for i in sorted(start):
-
-            def entries(solutions: Sequence[Vector], row: Sparse = {0: start[i]}) -> Vector:  # noqa: B006
-                images = (product(row, self._element(solution, {})).get(0, {}) for solution in solutions)
-                return {cell: field(value) for cell, value in cells(dict(enumerate(images))).items()}
-
             if len(solutions) == 1 or self.idle:
                 break
-            found = entries(solutions)
-            factors = [q for q, _ in common_denominator(field, found.values()).factor()[1] if q.depends_on(EPS)]
-            finite = (q for q in factors if q.derivative(EPS).is_number() and q.at({EPS: 0}).is_number())
-            for place in [*(Place(field, EPS, q) for q in finite), Place(field, EPS)]:
+            found = self._images(start[i], solutions)
+            for place in self._poles(found):
                 while True:
                     scale = place.uniformiser ** -place.lowest_order(found.values())
                     leading = from_cells({cell: v for cell, e in found.items() if (v := place.value(e * scale))})
                     if not (kept := self._without([leading.get(k, {}) for k in range(len(solutions))], solutions)):
                         break
-                    solutions, found = kept, entries(kept)
+                    solutions, found = kept, self._images(start[i], kept)
         return solutions
+
+    def _images(self, row: Vector, solutions: Sequence[Vector]) -> Vector:
+        """The entries of row @ y, by solution and column."""
+        images = (product({0: row}, self._element(solution, {})).get(0, {}) for solution in solutions)
+        return {cell: self.field(value) for cell, value in cells(dict(enumerate(images))).items()}
+
+    def _poles(self, entries: Vector) -> list[Place]:
+        """Those at rational eps, and infinity."""
+        factors = (q for q, _ in common_denominator(self.field, entries.values()).factor()[1] if q.depends_on(EPS))
+        finite = (q for q in factors if q.derivative(EPS).is_number() and q.at({EPS: 0}).is_number())
+        return [*(Place(self.field, EPS, q) for q in finite), Place(self.field, EPS)]
 
     def with_few_functions(self, solutions: list[Vector], degree: int) -> list[Vector]:
         """The solutions in which the coefficients of u, u^2, ... span as little as a greedy choice finds."""

@@ -5,9 +5,14 @@ With each derivative divided by eps, the goal is that the connection over eps is
 
 from __future__ import annotations
 
+import itertools
 import random
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
+from dataclasses import replace
 
+from flint import fmpq
+
+from epsframe.algebra.fuchsian.sections import Shape
 from epsframe.algebra.graph import components
 from epsframe.algebra.matrix import Matrix
 from epsframe.algebra.rational import EPS, Field, RationalFunction
@@ -15,7 +20,7 @@ from epsframe.errors import SectorError
 from epsframe.procedure.basis.chains import Chain
 from epsframe.procedure.basis.couplings import Couplings, Position, Sample, Side
 from epsframe.procedure.basis.frame import pure_part
-from epsframe.procedure.basis.lee import Sparse, cells, free_of_eps, from_cells
+from epsframe.procedure.basis.lee import Normalisation, Sparse, cells, free_of_eps, from_cells, product
 from epsframe.procedure.basis.slices import Rational, Slice
 
 _CHAIN_SAMPLES = 8
@@ -28,14 +33,17 @@ def normalisation(
     field = slices[0].matrix.zero.field
     samples = [sample for sample in _samples(slices, chains, points, dice) if sample.entries]
     groups = [[c for c, chain in enumerate(chains) if chain.rows[0] in rows] for rows in sectors]
-    choices: list[Callable[[Sample], bool]] = [lambda sample: sample.often_pure, lambda sample: sample.always_pure]
+    choices: list[Callable[[Sample], bool]] = [lambda sample: sample.often_pure]
+    solvers: list[Callable[..., Couplings]] = [_solve]
+    if any(chain.length > 1 for chain in chains):
+        choices.append(lambda sample: sample.always_pure)
+        solvers += [_solve_with_constants_last] if _constants(samples, chains) else []
     failure = None
-    for order in _sector_orders(samples, groups, chains):
-        for is_pure in choices[: 1 + any(chain.length > 1 for chain in chains)]:
-            try:
-                return _solve(field, samples, is_pure, order, chains, dice)
-            except SectorError as error:
-                failure = SectorError(error.cause, tuple(i for c in error.rows for i in chains[c].rows))
+    for solve, order, is_pure in itertools.product(solvers, _sector_orders(samples, groups, chains), choices):
+        try:
+            return solve(field, samples, is_pure, order, chains, dice).rotation
+        except SectorError as error:
+            failure = SectorError(error.cause, tuple(i for c in error.rows for i in chains[c].rows))
     assert failure
     raise failure
 
@@ -92,17 +100,53 @@ def _solve(
     sectors: Sequence[Sequence[int]],
     chains: Sequence[Chain],
     dice: random.Random,
-) -> Sparse:
-    pure = [sample.entries for sample in samples if is_pure(sample)]
-    found = free_of_eps(field, pure, sectors, [chain.kind for chain in chains], dice.randrange(5, 50))
-    long = [c for sector in sectors for c in sector if chains[c].length > 1]
-    if not long:
-        return found.rotation
-    state = Couplings.after(field, [sample for sample in samples if not is_pure(sample)], found)
+    apart: Container[int] = (),
+) -> Couplings:
+    pure, rest = ([sample for sample in samples if is_pure(sample) == wanted] for wanted in (True, False))
+    kinds = [(chain.kind, c in apart) for c, chain in enumerate(chains)]
+    found = free_of_eps(field, [sample.entries for sample in pure], sectors, kinds, dice.randrange(5, 50))
+    start, long = Couplings.after(field, rest, found), [c for s in sectors for c in s if chains[c].length > 1]
+    outcomes, failures = [], []
+    for order in dict.fromkeys([tuple(long), tuple(reversed(long))]):  # What the first chain fixes, the others lack.
+        try:
+            outcomes.append(_with_chains(start, order, dice))
+        except SectorError as error:
+            failures.append(error)
+    if not outcomes:
+        raise failures[0]
+    return min(outcomes, key=lambda state: sum(map(state.cost, long)))
+
+
+def _with_chains(state: Couplings, long: Sequence[int], dice: random.Random) -> Couplings:
     for c, between_chains in [(c, between) for between in (False, True) for c in long]:
         if not (better := state.lowered(Side(c, False, True), dice) if between_chains else state.balanced(c, dice)):
             raise SectorError("no constant matrix makes its couplings polynomials in eps", (c,))
         state = better
     if left := state.unfinished():
         raise SectorError("no constant matrix makes its equations polynomials in eps", tuple(left[:1]))
-    return state.rotation
+    return state
+
+
+def _constants(samples: Sequence[Sample], chains: Sequence[Chain]) -> set[int]:
+    moving = {c for sample in samples for c in sample.entries}
+    return {c for c, chain in enumerate(chains) if c not in moving and chain.shape == Shape(fmpq(0))}
+
+
+def _solve_with_constants_last(
+    field: Field,
+    samples: Sequence[Sample],
+    is_pure: Callable[[Sample], bool],
+    sectors: Sequence[Sequence[int]],
+    chains: Sequence[Chain],
+    dice: random.Random,
+) -> Couplings:
+    """A constant master may be a holomorphic integral at a fixed point. The couplings to it need not be pure then."""
+    constants = _constants(samples, chains)
+    others: Sparse = {c: {c: 1} for c in range(len(chains)) if c not in constants}
+    without = [replace(sample, entries=product(sample.entries, others)) for sample in samples]
+    found = _solve(field, without, is_pure, sectors, chains, dice, constants)
+    state = Couplings.after(field, samples, Normalisation(found.rotation, found.inverse, found.commutant))
+    alike = {c for c, chain in enumerate(chains) if chain.shape == Shape(fmpq(0))}
+    if not (finished := state.with_constants(constants, alike, dice)):
+        raise SectorError("no constant matrix makes its couplings to constants polynomials in eps", (len(chains) - 1,))
+    return finished

@@ -14,7 +14,7 @@ from epsframe.algebra.matrix import Matrix, combine, derived_row, embedded
 from epsframe.algebra.rational import EPS
 from epsframe.algebra.ring import Element
 from epsframe.checkpoint import Checkpoints
-from epsframe.errors import ImpossibleError, InputError, SectorError
+from epsframe.errors import ImpossibleError, InputError, SectorError, blaming
 from epsframe.procedure.basis.chains import Chain, Derivative, normal_form, placed
 from epsframe.procedure.basis.chart import Chart, charts
 from epsframe.procedure.basis.couplings import degree_in_u
@@ -98,15 +98,12 @@ def _chains(
     checkpoints: Checkpoints | None,
 ) -> tuple[Basis, list[Chain]]:
     """A basis of chains. The rows outside the longest chains form a system of their own, which may need the same."""
-    frame = Frame(slices, seed)
+    frame = Frame(slices, seed, whole=matrices is not None)
     solver = SavedSectors(frame, slices, checkpoints) if checkpoints else frame
     with progress.task("Finding sections", sum(len(rows) * rows[-1] for rows in sectors)) as task:
         for rows in sectors:
-            try:
+            with blaming(rows):
                 frame.add(solver.solve(rows))
-            except SectorError as error:
-                error.rows = rows
-                raise
             task.advance(len(rows) * rows[-1])
     sections = Basis(frame.main.basis, frame.main.inverse, frame.slices)
     across = None if matrices is None else _derivative_in(sections, matrices)
