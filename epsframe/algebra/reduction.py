@@ -56,11 +56,6 @@ def _diagonal_periods(ring: Ring) -> set[Function]:
     return {f for f in ring.of_kind("period") if span.add(sparse(scaling.get(f, 0) for scaling in symmetries))}
 
 
-def _cheapest(row: Vector) -> tuple[bool, int]:
-    """The highest monomial among those with the shortest coefficient, which keeps the elimination from swelling."""
-    return min(row, key=lambda key: (key[0], row[key].size(), key[1]))
-
-
 class Reduction:
     """The reduction along one direction, given by its component in each variable."""
 
@@ -139,7 +134,7 @@ class Reduction:
                 {(False, targets[m]): c for m, c in images[s].terms.items()} | {(True, k): one}
                 for k, s in enumerate(sources)
             )
-            self._images.update(dict.fromkeys(found, (targets, sources, Echelon(graph, _cheapest))))
+            self._images.update(dict.fromkeys(found, (targets, sources, Echelon(graph))))
         return self._images[start]
 
     def _may_try(self, monomial: Monomial) -> bool:
