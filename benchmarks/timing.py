@@ -19,10 +19,9 @@ EPSFRAME = [sys.executable, "-m", "epsframe"]
 
 @dataclass(frozen=True)
 class Timing:
-    """Seconds on the clock and on the CPU, and the peak memory. `status` is None if the cap was reached."""
+    """Seconds on the clock, and the peak memory. `status` is None if the cap was reached."""
 
     wall: float
-    cpu: float
     megabytes: float
     status: int | None
 
@@ -52,7 +51,7 @@ def measure(command: Sequence[str | Path], directory: Path, cap: float) -> Timin
         stop()
     process.returncode = os.waitstatus_to_exitcode(status)
     megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return Timing(wall, usage.ru_utime + usage.ru_stime, megabytes, process.returncode if wall < cap else None)
+    return Timing(wall, megabytes, process.returncode if wall < cap else None)
 
 
 def best_of(repeat: int, run: Callable[[], Timing]) -> Timing:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import itertools
 import random
+from collections import Counter
 from collections.abc import Iterator
 
 from flint import fmpq
 
 from epsframe.algebra.linear import Echelon, Probe, Vector, coefficient_vectors, plain
 from epsframe.algebra.reduction import Form, Reduction, by_new_functions, differential, form_size, minus, scalings
-from epsframe.algebra.ring import Element, Monomial, Ring
+from epsframe.algebra.ring import Element, Function, Monomial, Ring
 
 
 class Integrator:
@@ -88,13 +89,20 @@ class Integrator:
         def weight(monomial: Monomial) -> tuple[fmpq, ...]:
             return tuple(sum(scaling.get(f, 0) * power for f, power in monomial) for scaling in symmetries)
 
+        alike: dict[tuple[fmpq, ...], list[Function]] = {}
+        for function in self.ring.of_kind("integral"):
+            alike.setdefault(weight(((function, 1),)), []).append(function)
         wanted = {weight(monomial) for entry in form for monomial in entry.terms}
         degree = max(sum(power for _, power in new) for entry in form for new in by_new_functions(entry))
         for count in range(1, degree + 3):
-            for factors in itertools.combinations_with_replacement(self.ring.of_kind("integral"), count):
-                monomial = tuple((f, len(list(copies))) for f, copies in itertools.groupby(factors))
-                if weight(monomial) in wanted:
-                    yield monomial
+            found: list[list[Function]] = []
+            for weights in itertools.combinations_with_replacement(alike, count):
+                if tuple(map(sum, zip(*weights))) in wanted:
+                    choices = (
+                        itertools.combinations_with_replacement(alike[w], n) for w, n in Counter(weights).items()
+                    )
+                    found += (sorted(itertools.chain(*parts)) for parts in itertools.product(*choices))
+            yield from (tuple(Counter(factors).items()) for factors in sorted(found))
 
 
 def _algebraic_part(entry: Element, new: Monomial) -> Element:

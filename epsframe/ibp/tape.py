@@ -17,7 +17,7 @@ Node: TypeAlias = int
 # A sum of integrals or of basis elements, as pairs of a number and a coefficient.
 Row: TypeAlias = list[tuple[int, Node]]
 
-ZERO, ONE = 0, 1
+ONE: Node = 1
 _WORD = 2**40
 
 

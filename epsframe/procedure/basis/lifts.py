@@ -6,13 +6,12 @@ import math
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 from flint import fmpq
 
 from epsframe.algebra.fuchsian.sections import Shape, hom_connection, is_split, untwisted_sections
 from epsframe.algebra.linear import Echelon, Vector, accumulate
-from epsframe.algebra.matrix import Matrix, combine, gauge
+from epsframe.algebra.matrix import Matrix, combine
 from epsframe.algebra.place import Place, irreducible_factors
 from epsframe.algebra.rational import Field, RationalFunction, common_denominator
 
@@ -21,16 +20,11 @@ Rational = Matrix[RationalFunction]
 
 @dataclass(frozen=True)
 class SectorBlock:
-    """A sector's diagonal block in a basis of sections, `own` times its input rows, with their shapes."""
+    """A sector's diagonal block in a basis of sections, with their shapes."""
 
     rows: tuple[int, ...]
     connection: Rational
     shapes: tuple[Shape, ...]
-    own: Rational
-
-    @cached_property
-    def original(self) -> Rational:
-        return self.own.inverse()
 
     def residue(self, place: Place) -> dict[tuple[int, int], RationalFunction]:
         """The action on leading coefficients, which joins only rows whose weights differ by an integer."""
@@ -75,14 +69,15 @@ class Line:
                     shift[i, j], coupling[i, j] = step[i, k], part[i, k]
         return shift, coupling
 
-    def rows_of(self, upper: SectorBlock, shift: Rational) -> Rational:
-        """In terms of the input, the sections of a new sector plus `shift` times the sections so far."""
-        return _with_columns(shift @ self.basis, upper.rows, upper.own)
+    def rows_of(self, upper: SectorBlock, own: Rational, shift: Rational) -> Rational:
+        """In terms of the input, the rows `own` of a new sector plus `shift` times the sections so far."""
+        return _with_columns(shift @ self.basis, upper.rows, own)
 
-    def append(self, upper: SectorBlock, shift: Rational, coupling: Rational) -> None:
+    def append(self, upper: SectorBlock, own: Rational, shift: Rational, coupling: Rational) -> None:
+        inverse = own.inverse()
         for target, source in (
-            (self.basis, self.rows_of(upper, shift)),
-            (self.inverse, _with_columns(-upper.original @ shift, upper.rows, upper.original)),
+            (self.basis, self.rows_of(upper, own, shift)),
+            (self.inverse, _with_columns(-inverse @ shift, upper.rows, inverse)),
             (self.connection, _with_columns(coupling, upper.rows, upper.connection)),
         ):
             for i, row in zip(upper.rows, source):
@@ -95,20 +90,16 @@ class Line:
         if is_split(upper.shapes) and is_split(lower.shapes):
             return self._without_powers(upper, lower, coupling)
         # The weights cannot be read off the rows. The whole shift is then one row of the connection on such matrices.
-        # That is built from the input's blocks, since sections which do not split have apparent singularities.
-        hom = hom_connection(*(gauge(b.original, b.own, b.connection, self.variable) for b in (upper, lower)))
-        found, width = untwisted_sections(hom, self.variable, self._dice), len(lower.rows)
-        one, entries = Matrix([[self.field.one]]), upper.original @ coupling @ lower.own
+        hom, width = hom_connection(upper.connection, lower.connection), len(lower.rows)
+        found = untwisted_sections(hom, self.variable, self._dice)
         rows = self._without_powers(
-            SectorBlock((0,), one * 0, (Shape(fmpq(0)),), one),
-            SectorBlock(tuple(range(len(hom))), found.connection(hom, self.variable), found.shapes, found.basis),
-            Matrix([[entry for row in entries for entry in row]]) @ found.basis.inverse(),
+            SectorBlock((0,), Matrix([[self.field.zero]]), (Shape(fmpq(0)),)),
+            SectorBlock(tuple(range(len(hom))), found.connection(hom, self.variable), found.shapes),
+            Matrix([[entry for row in coupling for entry in row]]) @ found.basis.inverse(),
         )
-        shift, rest = (
-            upper.own @ Matrix(row[k : k + width] for k in range(0, len(hom), width)) @ lower.original
-            for (row,) in (part @ found.basis for part in rows)
-        )
-        return shift, rest
+        shift, rest = ((row @ found.basis).rows[0] for row in rows)
+        starts = range(0, len(hom), width)
+        return Matrix(shift[k : k + width] for k in starts), Matrix(rest[k : k + width] for k in starts)
 
     def _without_powers(self, upper: SectorBlock, lower: SectorBlock, coupling: Rational) -> tuple[Rational, Rational]:
         """Remove the power-like terms of one off-diagonal block, at the finite places first and then at infinity."""

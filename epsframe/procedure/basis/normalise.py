@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import itertools
 import random
-from collections.abc import Callable, Container, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from flint import fmpq
@@ -20,7 +20,7 @@ from epsframe.errors import SectorError
 from epsframe.procedure.basis.chains import Chain
 from epsframe.procedure.basis.couplings import Couplings, Position, Sample, Side
 from epsframe.procedure.basis.frame import pure_part
-from epsframe.procedure.basis.lee import Normalisation, Sparse, cells, free_of_eps, from_cells, product
+from epsframe.procedure.basis.lee import Normalisation, Sparse, cells, free_of_eps, from_cells
 from epsframe.procedure.basis.slices import Rational, Slice
 
 _CHAIN_SAMPLES = 8
@@ -34,14 +34,15 @@ def normalisation(
     samples = [sample for sample in _samples(slices, chains, points, dice) if sample.entries]
     groups = [[c for c, chain in enumerate(chains) if chain.rows[0] in rows] for rows in sectors]
     choices: list[Callable[[Sample], bool]] = [lambda sample: sample.often_pure]
-    solvers: list[Callable[..., Couplings]] = [_solve]
+    apart: list[set[int]] = [set()]
     if any(chain.length > 1 for chain in chains):
         choices.append(lambda sample: sample.always_pure)
-        solvers += [_solve_with_constants_last] if _constants(samples, chains) else []
+        apart += filter(None, [_constants(samples, chains)])
     failure = None
-    for solve, order, is_pure in itertools.product(solvers, _sector_orders(samples, groups, chains), choices):
+    for constants, order, is_pure in itertools.product(apart, _sector_orders(samples, groups, chains), choices):
         try:
-            return solve(field, samples, is_pure, order, chains, dice).rotation
+            found = _solve(field, _without(constants, samples), is_pure, order, chains, constants, dice)
+            return (_with_constants(found, samples, chains, constants, dice) if constants else found).rotation
         except SectorError as error:
             failure = SectorError(error.cause, tuple(i for c in error.rows for i in chains[c].rows))
     assert failure
@@ -99,11 +100,11 @@ def _solve(
     is_pure: Callable[[Sample], bool],
     sectors: Sequence[Sequence[int]],
     chains: Sequence[Chain],
+    constants: set[int],
     dice: random.Random,
-    apart: Container[int] = (),
 ) -> Couplings:
     pure, rest = ([sample for sample in samples if is_pure(sample) == wanted] for wanted in (True, False))
-    kinds = [(chain.kind, c in apart) for c, chain in enumerate(chains)]
+    kinds = [(chain.kind, c in constants) for c, chain in enumerate(chains)]
     found = free_of_eps(field, [sample.entries for sample in pure], sectors, kinds, dice.randrange(5, 50))
     start, long = Couplings.after(field, rest, found), [c for s in sectors for c in s if chains[c].length > 1]
     outcomes, failures = [], []
@@ -128,24 +129,20 @@ def _with_chains(state: Couplings, long: Sequence[int], dice: random.Random) -> 
 
 
 def _constants(samples: Sequence[Sample], chains: Sequence[Chain]) -> set[int]:
+    """A constant master may be a holomorphic integral at a fixed point. The couplings to it need not be pure then."""
     moving = {c for sample in samples for c in sample.entries}
     return {c for c, chain in enumerate(chains) if c not in moving and chain.shape == Shape(fmpq(0))}
 
 
-def _solve_with_constants_last(
-    field: Field,
-    samples: Sequence[Sample],
-    is_pure: Callable[[Sample], bool],
-    sectors: Sequence[Sequence[int]],
-    chains: Sequence[Chain],
-    dice: random.Random,
+def _without(columns: set[int], samples: Sequence[Sample]) -> list[Sample]:
+    kept = ({(c, d): v for (c, d), v in cells(sample.entries).items() if d not in columns} for sample in samples)
+    return [replace(sample, entries=from_cells(entries)) for sample, entries in zip(samples, kept)]
+
+
+def _with_constants(
+    found: Couplings, samples: Sequence[Sample], chains: Sequence[Chain], constants: set[int], dice: random.Random
 ) -> Couplings:
-    """A constant master may be a holomorphic integral at a fixed point. The couplings to it need not be pure then."""
-    constants = _constants(samples, chains)
-    others: Sparse = {c: {c: 1} for c in range(len(chains)) if c not in constants}
-    without = [replace(sample, entries=product(sample.entries, others)) for sample in samples]
-    found = _solve(field, without, is_pure, sectors, chains, dice, constants)
-    state = Couplings.after(field, samples, Normalisation(found.rotation, found.inverse, found.commutant))
+    state = Couplings.after(found.field, samples, Normalisation(found.rotation, found.inverse, found.commutant))
     alike = {c for c, chain in enumerate(chains) if chain.shape == Shape(fmpq(0))}
     if not (finished := state.with_constants(constants, alike, dice)):
         raise SectorError("no constant matrix makes its couplings to constants polynomials in eps", (len(chains) - 1,))
