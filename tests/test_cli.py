@@ -194,19 +194,20 @@ def test_a_result_that_fails_its_check_is_not_written(command, monkeypatch):
     assert not Path("out/result.json").exists()
 
 
-def test_the_scheduler_option_hands_a_client_to_the_reducer(command, monkeypatch):
+def test_the_scheduler_option_hands_a_client_to_the_reducer(command, monkeypatch, recwarn):
     distributed = pytest.importorskip("distributed")
     answers = []
 
     def derive_on_cluster(family, reducer, settings):
-        answers.append(settings.client.submit(abs, -7).result())
+        answers.append(settings.client.submit(len, bytes(15_000_000)).result())
         return derive_system(family, reducer, settings)
 
     monkeypatch.setattr("epsframe.ibp.derive.derive_system", derive_on_cluster)
     local = {"protocol": "tcp", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(n_workers=1, processes=False, **local) as cluster:
         command(f"derive {SUNRISE} -o out --scheduler {cluster.scheduler_address}")
-    assert answers == [7]
+    assert answers == [15_000_000]
+    assert not [warning for warning in recwarn if "large graph" in str(warning.message)]
     assert len(epsframe.load_system("out/system.json")) == 3
 
 

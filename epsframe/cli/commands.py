@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -89,7 +90,9 @@ def _dask_client(address: str | None) -> Iterator[Any]:
         raise InputError(f"--scheduler {address}: {error}; give an address such as tcp://node1:8786") from None
     except OSError:
         raise UnfinishedError(f"no Dask scheduler answers at {address}; is it running, and reachable?") from None
-    with client:
+    with client, warnings.catch_warnings():
+        # The recorded arithmetic goes to the cluster once. Dask's advice on that is of no use to our users.
+        warnings.filterwarnings("ignore", "Sending large graph")
         yield client
 
 
