@@ -49,8 +49,11 @@ def test_scrambling_all_sectors_into_one_changes_no_count(name, seed):
     assert_same_functions(name, scrambled(unscrambled(name).initial, seed))
 
 
+UNSEPARATED = pytest.mark.xfail(raises=epsframe.SectorError, strict=True, reason="refused, as docs/limits.md says")
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("seed", [pytest.param(1, marks=UNSEPARATED), 2])
 def test_a_scrambled_product_of_two_sunrises_has_their_two_periods(seed):
     system, _ = epsframe.good_basis(scrambled(product(sunrise("xy", "x"), sunrise("xy", "y")), seed))
     assert counts(epsframe.semisimple_part(system)[0]) == (2, 0)

@@ -116,13 +116,18 @@ class Couplings:
             best = (half := self.lowered(first, dice)) and half.lowered(second, dice)
             while best and best.cost(chain):
                 found.append(best)
-                freed = replace(best, commutant=self.commutant)
-                halves = (freed._changed(second, change)._fixing(first) for change in freed._divisions(second))
-                trials = (half.lowered(second, dice) for half in halves if half.cost(chain) < inf)
+                trials = replace(best, commutant=self.commutant)._handed_back(first, second, dice)
                 best = next((trial for trial in trials if trial and trial.cost(chain) < found[-1].cost(chain)), None)
             if best:
                 return best
         return min(found, key=lambda couplings: couplings.cost(chain), default=None)
+
+    def _handed_back(self, first: Side, second: Side, dice: random.Random) -> Iterator[Couplings | None]:
+        """With a factor taken from the second side. If the first has no pole then, it is kept; if not, the second is."""
+        for change in self._divisions(second):
+            changed = self._changed(second, change)
+            kept, other = (first, second) if changed.cost(first.chain) < inf else (second, first)
+            yield changed._fixing(kept).lowered(other, dice)
 
     def with_constants(self, constants: set[int], alike: set[int], dice: random.Random) -> Couplings | None:
         """With the least degree in the columns of constants, which may mix, and may shift the rows `alike`."""
