@@ -79,6 +79,11 @@ class Reduction:
     def moves_every_period(self) -> bool:
         return all(function in self._orders for function in self.ring.of_kind("period_derivative"))
 
+    @property
+    def effort(self) -> int:
+        """The terms of highest order in the periods' derivatives. Where these are sums, the elimination swells."""
+        return sum(len(raised.terms) for raised in self._raised.values())
+
     def reduce(self, form: Form) -> tuple[Element, Form]:
         """(p, form - dp), such that the latter is in normal form along the direction."""
         ring = self.ring

@@ -58,6 +58,8 @@ def _polarised_periods(cut: MaximalCut, geometry: str) -> Periods | None:
     first = len(ring.functions)
     functions = adjoin_period(ring, "w0", 1)
     block = _Block(levels, {v: matrix.map(ring) for v, matrix in matrices.items()}, gram)
+    if len(levels) > 4 and (chains := _orthogonal_chains(block, top.operator.variable)) is not None:
+        block, basis = block.rotated(chains.map(ring)), chains @ basis
     semisimple = basis.inverse().map(ring) @ _triangularising(ring, block, functions).inverse()
     names = tuple(function.name for function in ring.functions[first:] if function.kind == "period")
     return Periods(geometry, semisimple, names, top.operator, describe(top.operator))
@@ -70,6 +72,28 @@ def _derivatives_first(top: Holomorphic, levels: Sequence[int]) -> Rational:
     slopes = [derived_row(top.row, top.matrices[v], v) for v in sorted(top.matrices, key=lambda v: v != variable)]
     candidates = [top.row, *slopes, *(unit[i] for i in sorted(range(len(levels)), key=levels.__getitem__))]
     return Matrix(candidates[k] for k in Probe(field, random.Random(0)).independent(list(map(sparse, candidates))))
+
+
+def _orthogonal_chains(block: _Block, variable: str) -> Rational | None:
+    """A basis by rising level, of chains of derivatives that are orthogonal to each other; None if one is degenerate.
+
+    The highest terms of the periods' derivatives are then products, which keeps the clean-up from swelling.
+    """
+    levels, matrix = block.levels, block.matrices[variable].map(Element.rational)
+    gram = (block.gram * (1 / block.gram[0, len(levels) - 1])).map(Element.rational)
+    unit = Matrix.identity(len(levels), gram.zero + 1)
+    projection, found = unit, []
+    for row, level in zip(unit, levels):
+        chain = Matrix([row]) @ projection
+        if any(chain.entries()) and 2 * level <= levels[-1]:
+            for _ in range(levels[-1] - 2 * level):
+                chain.rows += Matrix([derived_row(chain.rows[-1], matrix, variable)]) @ projection
+            try:
+                projection -= gram @ chain.transpose() @ (chain @ gram @ chain.transpose()).inverse() @ chain
+            except ZeroDivisionError:
+                return None
+            found += enumerate(chain, start=level)
+    return Matrix(row for _, row in sorted(found, key=lambda pair: pair[0])) if len(found) == len(levels) else None
 
 
 def _invariant_form(ring: Ring, matrices: Mapping[str, Rational], levels: Sequence[int]) -> Matrix[Element] | None:
