@@ -138,3 +138,9 @@ def test_the_profile_follows_the_period_past_its_singular_point():
     assert found.singular == [0, 1] and found.points[0] < 0 and found.points[-1] > 1
     expected = [complex(2 * mpmath.ellipk(x + 1e-20j) / mpmath.pi) for x in found.points]
     assert len(found.points) >= 30 and found.values["w"] == pytest.approx(expected, rel=1e-6)
+
+
+def test_the_transformations_series_divides_the_holomorphic_master_by_its_period():
+    expansion = expand(solved("sunrise"), 4, at={"s": 1})
+    first, *rest = coefficients(expansion.transformation[1, 1], 4)
+    assert rest == [-3 * first, -6 * first, -30 * first]  # 1/(1 + 3 z + 15 z^2 + 93 z^3)

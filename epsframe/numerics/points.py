@@ -119,9 +119,6 @@ class Restricted:
     real: fmpq_poly
     imag: fmpq_poly
 
-    def __bool__(self) -> bool:
-        return bool(self.real or self.imag)
-
     def __mul__(self, other: Restricted) -> Restricted:
         return Restricted(
             self.real * other.real - self.imag * other.imag, self.real * other.imag + self.imag * other.real
