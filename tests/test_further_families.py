@@ -54,6 +54,11 @@ def test_special_masses_need_no_more_new_functions_than_the_general_sunrise():
     assert counts(epsframe.run(banana(1, 9, 25))) == (1, 2)
 
 
+def test_the_bubble_is_solved_in_the_highest_dimension_allowed():
+    """Its matrices then have poles at small integer values of eps, which no sample may hit."""
+    assert counts(epsframe.run(banana(1, 1) | {"dimension": 100})) == (0, 0)
+
+
 @pytest.mark.parametrize(
     ("squared_masses", "geometry"),
     [
@@ -61,7 +66,9 @@ def test_special_masses_need_no_more_new_functions_than_the_general_sunrise():
         ((0, 1, 1, 1, 1), "K3"),
         ((1, 1, 1, 9), "K3"),
         pytest.param((1, 1, 2, 3), "K3", marks=pytest.mark.slow),
+        pytest.param((1, 2, 3, 4), "K3", marks=pytest.mark.slow),
         ((1, 1, 1, 1, 4), "Calabi-Yau"),
+        pytest.param((1, 1, 1, 1, "m2"), "Calabi-Yau", marks=pytest.mark.slow),
         pytest.param((1, 1, 1, 2, 2), "Calabi-Yau", marks=pytest.mark.slow),
     ],
 )

@@ -82,7 +82,8 @@ def _orthogonal_chains(block: _Block, variable: str) -> Rational | None:
     levels, matrix = block.levels, block.matrices[variable].map(Element.rational)
     gram = (block.gram * (1 / block.gram[0, len(levels) - 1])).map(Element.rational)
     unit = Matrix.identity(len(levels), gram.zero + 1)
-    projection, found = unit, []
+    found: list[tuple[int, list[RationalFunction]]] = []
+    projection = unit
     for row, level in zip(unit, levels):
         chain = Matrix([row]) @ projection
         if any(chain.entries()) and 2 * level <= levels[-1]:

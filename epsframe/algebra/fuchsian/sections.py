@@ -15,7 +15,7 @@ from flint import fmpq
 
 from epsframe.algebra.fuchsian.exponents import Exponent, annihilator, exponents
 from epsframe.algebra.fuchsian.lattice import local_lattice
-from epsframe.algebra.linear import Echelon, Probe, Vector, combination, modular_relations
+from epsframe.algebra.linear import Echelon, Probe, Vector, combination, modular_relations, sparse
 from epsframe.algebra.matrix import Matrix, combine, gauge
 from epsframe.algebra.place import Place, multiplicity, poles, primitive_row, remainder
 from epsframe.algebra.rational import RationalFunction, common_denominator
@@ -57,7 +57,10 @@ def is_split(shapes: Iterable[Shape]) -> bool:
 
 
 def sections(block: Matrix[RationalFunction], variable: str, dice: random.Random) -> Sections:
-    """The independent sections of the highest degrees, over all twists."""
+    """The independent sections of the highest degrees, over all twists.
+
+    Where they do not split, those of negative degree are left untwisted, which spares large apparent singularities.
+    """
     plain = untwisted_sections(block, variable, dice)
     return plain if is_split(plain.shapes) else _twisted_sections(plain, block, variable, dice)
 
@@ -181,6 +184,13 @@ class _Search:
                 self.rows.append(primitive_row(row, self.variable))
                 self.shapes.append(shape)
 
+    def replace_negative(self, shapes: Sequence[Shape]) -> None:
+        """Put unit rows, which have these shapes, in place of the rows of negative degree."""
+        kept = [(row, shape) for row, shape in zip(self.rows, self.shapes) if shape.degree >= 0]
+        kept += zip(Matrix.diagonal(self.factors), shapes)
+        chosen = self.probe.independent([sparse(row) for row, _ in kept])
+        self.rows, self.shapes = [kept[k][0] for k in chosen], [kept[k][1] for k in chosen]
+
     def result(self, basis: Iterable[Row], flaw: str) -> Sections:
         return Sections(Matrix(basis), tuple(self.shapes), flaw)
 
@@ -231,6 +241,8 @@ def _twisted_sections(plain: Sections, block: Matrix[RationalFunction], variable
         search.collect([condition for _, condition in twist], order, Shape(degree, weights))
         if search.complete:
             break
+    if not is_split(search.shapes):
+        search.replace_negative(plain.shapes)
     rows = (primitive_row(combine(field.zero, row, plain.basis.rows), variable) for row in search.rows)
     return search.result(rows, plain.flaw)
 

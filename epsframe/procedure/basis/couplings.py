@@ -123,7 +123,7 @@ class Couplings:
         return min(found, key=lambda couplings: couplings.cost(chain), default=None)
 
     def _handed_back(self, first: Side, second: Side, dice: random.Random) -> Iterator[Couplings | None]:
-        """With a factor taken from the second side. If the first has no pole then, it is kept; if not, the second is."""
+        """With a factor taken from the second side. If the first then has no pole it is kept, else the second is."""
         for change in self._divisions(second):
             changed = self._changed(second, change)
             kept, other = (first, second) if changed.cost(first.chain) < inf else (second, first)

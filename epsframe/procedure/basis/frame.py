@@ -20,7 +20,7 @@ from epsframe.algebra.rational import EPS
 from epsframe.errors import ImpossibleError, SectorError
 from epsframe.procedure.basis.lee import Sparse, free_of_eps, from_cells
 from epsframe.procedure.basis.lifts import Line, SectorBlock, shifted_coupling
-from epsframe.procedure.basis.slices import Rational, Slice
+from epsframe.procedure.basis.slices import Rational, Slice, generic_eps
 from epsframe.procedure.basis.stable import with_stable_part
 
 
@@ -69,7 +69,7 @@ class Frame:
                 [e if j not in rows else self.field.zero for j, e in enumerate(line.matrix.rows[i])] for i in rows
             )
             couplings.append(line.restrict(own) @ (below @ inverse))
-        shift, couplings[0] = self.main.lift(SectorBlock(rows, blocks[0], shapes), couplings[0])
+        shift, couplings[0] = self.main.lift(SectorBlock(rows, blocks[0], shapes, own), couplings[0])
         sector = SectorFrame(rows, shapes, loose, own, shift, tuple(blocks), tuple(couplings))
         sector = replace(self._shifted(sector, shift, first=1), shift=shift)
         for k in range(1, len(self._lines)):
@@ -79,7 +79,7 @@ class Frame:
     def add(self, sector: SectorFrame) -> None:
         rows = sector.rows
         self.main.append(
-            SectorBlock(rows, sector.blocks[0], sector.shapes), sector.own, sector.shift, sector.couplings[0]
+            SectorBlock(rows, sector.blocks[0], sector.shapes, sector.own), sector.shift, sector.couplings[0]
         )
         for k, line in enumerate(self.slices):
             if k:
@@ -133,7 +133,7 @@ class Frame:
             pure = pure_part(line, shapes)
             for point in (line.sample_point(variables, self._dice) for _ in range(3)):
                 samples.append(from_cells({(i, j): entry.at(point) for i, j, entry in pure.entries()}))
-        rotation = free_of_eps(self.field, samples, [range(size)], shapes, self._dice.randrange(5, 50)).rotation
+        rotation = free_of_eps(self.field, samples, [range(size)], shapes, generic_eps(self._dice)).rotation
         return Matrix([self.field(rotation[i].get(j, 0)) for j in range(size)] for i in range(size))
 
     def _shifted(self, sector: SectorFrame, shift: Rational, first: int) -> SectorFrame:
@@ -148,7 +148,7 @@ class Frame:
         ]
         return replace(sector, shift=sector.shift + shift, couplings=tuple(couplings))
 
-    def _along(self, sector: SectorFrame, k: int) -> tuple[SectorBlock, Rational, Rational, Rational]:
+    def _along(self, sector: SectorFrame, k: int) -> tuple[SectorBlock, Rational, Rational]:
         """A sector's sections along a later line, as `Line.append` takes them."""
         line, view = self._lines[k], replace(self.slices[k], matrix=sector.blocks[k])
         if all(shape.degree == 0 for shape in sector.shapes):
@@ -157,14 +157,14 @@ class Frame:
             )
         else:
             found = sections(view.matrix, view.variable, self._dice)
-        block = SectorBlock(sector.rows, found.connection(view.matrix, view.variable), found.shapes)
-        return block, found.basis, *line.lift(block, found.basis @ sector.couplings[k] @ line.inverse)
+        block = SectorBlock(sector.rows, found.connection(view.matrix, view.variable), found.shapes, found.basis)
+        return block, *line.lift(block, found.basis @ sector.couplings[k] @ line.inverse)
 
     def _shift_along(self, sector: SectorFrame, k: int) -> Rational:
         """The part of the shift along a later line that the earlier variables allow."""
         line, view = self._lines[k], self.slices[k]
-        block, own, shift, _ = self._along(sector, k)
-        mine = list(zip(line.rows_of(block, own, shift), block.shapes))
+        block, shift, _ = self._along(sector, k)
+        mine = list(zip(line.rows_of(block, shift), block.shapes))
         below = [(line.basis.rows[i], shape) for lower in line.blocks for i, shape in zip(lower.rows, lower.shapes)]
         shapes = self.shapes | dict(zip(sector.rows, sector.shapes))
         result = shift * 0

@@ -11,7 +11,7 @@ from flint import fmpq
 
 from epsframe.algebra.fuchsian.sections import Shape, hom_connection, is_split, untwisted_sections
 from epsframe.algebra.linear import Echelon, Vector, accumulate
-from epsframe.algebra.matrix import Matrix, combine
+from epsframe.algebra.matrix import Matrix, combine, gauge
 from epsframe.algebra.place import Place, irreducible_factors
 from epsframe.algebra.rational import Field, RationalFunction, common_denominator
 
@@ -20,11 +20,20 @@ Rational = Matrix[RationalFunction]
 
 @dataclass(frozen=True)
 class SectorBlock:
-    """A sector's diagonal block in a basis of sections, with their shapes."""
+    """A sector's diagonal block in a basis of sections, `own` times its input rows, with their shapes."""
 
     rows: tuple[int, ...]
     connection: Rational
     shapes: tuple[Shape, ...]
+    own: Rational
+
+    def without_apparent_poles(self, variable: str) -> tuple[Rational, Rational, Rational]:
+        """A connection, the sections in its basis, and the inverse. Only unsplit holomorphic ones have such poles."""
+        if is_split(self.shapes) or self.shapes[0].degree <= 0:
+            unit = Matrix.identity(len(self.rows), self.own.zero + 1)
+            return self.connection, unit, unit
+        inverse = self.own.inverse()
+        return gauge(inverse, self.own, self.connection, variable), self.own, inverse
 
     def residue(self, place: Place) -> dict[tuple[int, int], RationalFunction]:
         """The action on leading coefficients, which joins only rows whose weights differ by an integer."""
@@ -69,14 +78,14 @@ class Line:
                     shift[i, j], coupling[i, j] = step[i, k], part[i, k]
         return shift, coupling
 
-    def rows_of(self, upper: SectorBlock, own: Rational, shift: Rational) -> Rational:
-        """In terms of the input, the rows `own` of a new sector plus `shift` times the sections so far."""
-        return _with_columns(shift @ self.basis, upper.rows, own)
+    def rows_of(self, upper: SectorBlock, shift: Rational) -> Rational:
+        """In terms of the input, the sections of a new sector plus `shift` times the sections so far."""
+        return _with_columns(shift @ self.basis, upper.rows, upper.own)
 
-    def append(self, upper: SectorBlock, own: Rational, shift: Rational, coupling: Rational) -> None:
-        inverse = own.inverse()
+    def append(self, upper: SectorBlock, shift: Rational, coupling: Rational) -> None:
+        inverse = upper.own.inverse()
         for target, source in (
-            (self.basis, self.rows_of(upper, own, shift)),
+            (self.basis, self.rows_of(upper, shift)),
             (self.inverse, _with_columns(-inverse @ shift, upper.rows, inverse)),
             (self.connection, _with_columns(coupling, upper.rows, upper.connection)),
         ):
@@ -90,16 +99,22 @@ class Line:
         if is_split(upper.shapes) and is_split(lower.shapes):
             return self._without_powers(upper, lower, coupling)
         # The weights cannot be read off the rows. The whole shift is then one row of the connection on such matrices.
-        hom, width = hom_connection(upper.connection, lower.connection), len(lower.rows)
-        found = untwisted_sections(hom, self.variable, self._dice)
-        rows = self._without_powers(
-            SectorBlock((0,), Matrix([[self.field.zero]]), (Shape(fmpq(0)),)),
-            SectorBlock(tuple(range(len(hom))), found.connection(hom, self.variable), found.shapes),
-            Matrix([[entry for row in coupling for entry in row]]) @ found.basis.inverse(),
+        (above, to_upper, from_upper), (below, to_lower, from_lower) = (
+            block.without_apparent_poles(self.variable) for block in (upper, lower)
         )
-        shift, rest = ((row @ found.basis).rows[0] for row in rows)
-        starts = range(0, len(hom), width)
-        return Matrix(shift[k : k + width] for k in starts), Matrix(rest[k : k + width] for k in starts)
+        hom = hom_connection(above, below)
+        found, width = untwisted_sections(hom, self.variable, self._dice), len(lower.rows)
+        one, entries = Matrix([[self.field.one]]), from_upper @ coupling @ to_lower
+        rows = self._without_powers(
+            SectorBlock((0,), one * 0, (Shape(fmpq(0)),), one),
+            SectorBlock(tuple(range(len(hom))), found.connection(hom, self.variable), found.shapes, found.basis),
+            Matrix([[entry for row in entries for entry in row]]) @ found.basis.inverse(),
+        )
+        shift, rest = (
+            to_upper @ Matrix(row[k : k + width] for k in range(0, len(hom), width)) @ from_lower
+            for (row,) in (part @ found.basis for part in rows)
+        )
+        return shift, rest
 
     def _without_powers(self, upper: SectorBlock, lower: SectorBlock, coupling: Rational) -> tuple[Rational, Rational]:
         """Remove the power-like terms of one off-diagonal block, at the finite places first and then at infinity."""

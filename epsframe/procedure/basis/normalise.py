@@ -21,7 +21,7 @@ from epsframe.procedure.basis.chains import Chain
 from epsframe.procedure.basis.couplings import Couplings, Position, Sample, Side
 from epsframe.procedure.basis.frame import pure_part
 from epsframe.procedure.basis.lee import Normalisation, Sparse, cells, free_of_eps, from_cells
-from epsframe.procedure.basis.slices import Rational, Slice
+from epsframe.procedure.basis.slices import Rational, Slice, generic_eps
 
 _CHAIN_SAMPLES = 8
 
@@ -105,7 +105,7 @@ def _solve(
 ) -> Couplings:
     pure, rest = ([sample for sample in samples if is_pure(sample) == wanted] for wanted in (True, False))
     kinds = [(chain.kind, c in constants) for c, chain in enumerate(chains)]
-    found = free_of_eps(field, [sample.entries for sample in pure], sectors, kinds, dice.randrange(5, 50))
+    found = free_of_eps(field, [sample.entries for sample in pure], sectors, kinds, generic_eps(dice))
     start, long = Couplings.after(field, rest, found), [c for s in sectors for c in s if chains[c].length > 1]
     outcomes, failures = [], []
     for order in dict.fromkeys([tuple(long), tuple(reversed(long))]):  # What the first chain fixes, the others lack.

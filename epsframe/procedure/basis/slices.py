@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from epsframe.algebra.matrix import Matrix, gauge
-from epsframe.algebra.rational import RationalFunction
+from epsframe.algebra.rational import EPS, RationalFunction
 
 Rational = Matrix[RationalFunction]
 
@@ -37,6 +37,10 @@ class Slice:
 def generic_point(variables: Sequence[str], dice: random.Random) -> dict[str, int]:
     """Small distinct integers. They may be unlucky, in which case the caller's caller draws again."""
     return dict(zip(variables, dice.sample(range(101, 1000), len(variables))))
+
+
+def generic_eps(dice: random.Random) -> int:
+    return generic_point([EPS], dice)[EPS]
 
 
 def slices_of(matrices: Mapping[str, Rational], dice: random.Random) -> list[Slice]:

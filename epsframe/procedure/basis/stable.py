@@ -14,7 +14,7 @@ from epsframe.algebra.linear import Echelon, Probe, coefficient_vectors, sparse
 from epsframe.algebra.matrix import Matrix
 from epsframe.algebra.rational import EPS
 from epsframe.errors import SectorError
-from epsframe.procedure.basis.slices import Rational, Slice
+from epsframe.procedure.basis.slices import Rational, Slice, generic_eps
 
 
 def with_stable_part(found: Sections, lines: Sequence[Slice], dice: random.Random) -> Sections:
@@ -42,7 +42,7 @@ def with_stable_part(found: Sections, lines: Sequence[Slice], dice: random.Rando
 
 def _with_fixed_flags(plain: Sections, block: Rational, variable: str, dice: random.Random) -> Rational:
     """The one map, up to a constant, that respects the degrees and takes the flags to those at a fixed eps."""
-    field, size, fixed = block.zero.field, len(block), {EPS: dice.randrange(5, 50)}
+    field, size, fixed = block.zero.field, len(block), {EPS: generic_eps(dice)}
     maps = []
     for i, row_shape in enumerate(plain.shapes):
         for j, column_shape in enumerate(plain.shapes):
