@@ -16,8 +16,8 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from epsframe_fire import FireReducer
-from timing import EPSFRAME, Timing, best_of, comparison_parser, measure, print_row, speed_up, use_one_core
+from epsframe_fire.reducer import FireReducer
+from timing import EPSFRAME, Timing, comparison_parser, in_turns, measure, print_row, speed_up, use_one_core
 
 from epsframe import Family, Postponed, Settings, load_family
 from epsframe.family.identities import derivatives, differentiate
@@ -67,9 +67,8 @@ def main() -> None:
         if scaling := find_scaling(family):
             family = scaling.reduced()
         integrals = needed_integrals(family)
-        ours = best_of(arguments.repeat, partial(time_epsframe, file, cap))
-        variants = (family, replace(family, masters=()))
-        runs = [best_of(arguments.repeat, partial(time_fire, binary, variant, integrals, cap)) for variant in variants]
+        fires = (partial(time_fire, binary, f, integrals, cap) for f in (family, replace(family, masters=())))
+        ours, *runs = in_turns(arguments.repeat, partial(time_epsframe, file, cap), *fires)
         theirs = min(runs, key=lambda timing: (timing.status != 0, timing.wall))
         print_row(family.name, len(family.masters), len(integrals), ours, theirs, speed_up(ours, theirs))
 

@@ -13,7 +13,8 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from timing import EPSFRAME, Timing, best_of, comparison_parser, measure, print_row, speed_up, use_one_core
+from systems import mathematica_files
+from timing import EPSFRAME, Timing, comparison_parser, in_turns, measure, print_row, speed_up, use_one_core
 
 import epsframe
 
@@ -46,10 +47,10 @@ def main() -> None:
     binary, cap = arguments.binary, arguments.cap
     use_one_core()
     print_row("system", "size", "variables", "epsframe / s", "Fuchsia / s", "times faster", heading=True)
-    for file in (f for path in arguments.files for f in (sorted(path.glob("*.m")) if path.is_dir() else [path])):
+    for file in (f for path in arguments.files for f in (mathematica_files(path) if path.is_dir() else [path])):
         system = epsframe.load_system(file)
-        ours = best_of(arguments.repeat, partial(time_epsframe, file, cap))
-        theirs = best_of(arguments.repeat, partial(time_fuchsia, binary, file, system.variables, cap))
+        fuchsia = partial(time_fuchsia, binary, file, system.variables, cap)
+        ours, theirs = in_turns(arguments.repeat, partial(time_epsframe, file, cap), fuchsia)
         print_row(file.name, len(system), len(system.variables), ours, theirs, speed_up(ours, theirs))
 
 

@@ -12,7 +12,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-from timing import EPSFRAME, Timing, best_of, measure, print_row
+from timing import EPSFRAME, Timing, in_turns, measure, print_row
 
 import epsframe
 from epsframe.ibp import _kernel
@@ -38,7 +38,7 @@ def growth(name: str, repeat: int, cap: float) -> None:
                 counts[:] = map(str, (len(system.variables), len(system), terms))
         return timing
 
-    one, every = best_of(repeat, lambda: derive("--jobs", "1")), best_of(repeat, derive)
+    one, every = in_turns(repeat, lambda: derive("--jobs", "1"), derive)
     print_row(name, *counts, one, every, f"{every.megabytes:.0f}")
 
 

@@ -56,10 +56,17 @@ def measure(command: Sequence[str | Path], directory: Path, cap: float) -> Timin
 
 def best_of(repeat: int, run: Callable[[], Timing]) -> Timing:
     """The fastest of several runs, or the first that does not succeed."""
-    timings = [run()]
-    while len(timings) < repeat and timings[-1].status == 0:
-        timings.append(run())
-    return min(timings, key=lambda timing: (timing.status == 0, timing.wall))
+    return in_turns(repeat, run)[0]
+
+
+def in_turns(repeat: int, *runs: Callable[[], Timing]) -> list[Timing]:
+    """The same for several programs. They take turns, so that a slow spell of the machine does not hit just one."""
+    timings = [[run()] for run in runs]
+    for _ in range(repeat - 1):
+        for run, found in zip(runs, timings):
+            if found[-1].status == 0:
+                found.append(run())
+    return [min(found, key=lambda timing: (timing.status == 0, timing.wall)) for found in timings]
 
 
 def speed_up(ours: Timing, theirs: Timing) -> str:
@@ -80,7 +87,7 @@ def comparison_parser(description: str, peer: str, cap: float) -> argparse.Argum
     parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("binary", type=lambda text: Path(text).resolve(), help=f"the path of {peer}")
     parser.add_argument("--cap", type=float, default=cap, help=f"seconds for each run ({cap})")
-    parser.add_argument("--repeat", type=int, default=1, help="take the best of so many runs (1)")
+    parser.add_argument("--repeat", type=int, default=3, help="take the best of so many runs (3)")
     return parser
 
 

@@ -15,8 +15,6 @@ from epsframe.algebra.rational import EPS, RationalFunction
 from epsframe.algebra.ring import Element
 from epsframe.deadline import TIME_LIMIT
 from epsframe.errors import InputError, SectorError, VerificationError
-from epsframe.family.file import family_from, read_family
-from epsframe.family.kinematics import propagator_text
 from epsframe.family.model import Family
 from epsframe.family.reducer import Settings
 from epsframe.formats import json_files
@@ -63,6 +61,7 @@ def derive(
     The directory `output` gets system.json and the checkpoints. `jobs` is the number of cores, all by default.
     `client` is a dask.distributed client, and `options` are the reducer's own.
     """
+    from epsframe.family.kinematics import propagator_text
     from epsframe.ibp.derive import derive_system
 
     loaded, chosen = load_family(family), plugins.reducer(reducer)
@@ -136,6 +135,8 @@ def _solve(system: System, directory: OutputDirectory | None, seconds: float) ->
 
 def load_family(source: FamilySource) -> Family:
     """The family in a family file, in a dictionary with its keys, or in a plugin's format such as a Kira project."""
+    from epsframe.family.file import family_from, read_family
+
     if isinstance(source, Family):
         return source
     if isinstance(source, Mapping):

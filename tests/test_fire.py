@@ -5,8 +5,8 @@ import os
 import re
 
 import pytest
-from epsframe_fire import FireReducer
 from epsframe_fire.job import fire_job
+from epsframe_fire.reducer import FireReducer
 from epsframe_fire.tables import read_tables
 from stand_ins import FAMILIES, RECORDED, builtin_equations, equations, program, replay
 

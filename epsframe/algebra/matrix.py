@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Generic, TypeVar
 
 from epsframe import deadline
+from epsframe.algebra.linear import Vector, accumulate, sparse
 from epsframe.algebra.rational import RationalFunction
 from epsframe.algebra.ring import Element
 
@@ -27,7 +28,7 @@ def combine(zero: Entry, weights: Sequence[Entry], rows: Sequence[Sequence[Entry
     for weight, row in zip(weights, rows):
         if weight:
             for column, entry in zip(pairs, row):
-                if entry:
+                if entry is not zero and entry:  # The first test is much the quicker, and settles most entries.
                     column.append((weight, entry))
     return [dot(zero, column) if column else zero for column in pairs]
 
@@ -87,8 +88,8 @@ class Matrix(Generic[Entry]):
 
     def map(self, change: Callable[[Entry], Image]) -> Matrix[Image]:
         """`change`, which must send zero to zero, applied to every entry."""
-        zero = change(self.zero)
-        return Matrix([change(entry) if entry else zero for entry in row] for row in self.rows)
+        image = change(zero := self.zero)
+        return Matrix([change(entry) if entry is not zero and entry else image for entry in row] for row in self.rows)
 
     def transpose(self) -> Matrix[Entry]:
         return Matrix(zip(*self.rows))
@@ -117,30 +118,31 @@ class Matrix(Generic[Entry]):
 
     def inverse(self) -> Matrix[Entry]:
         """Raises ZeroDivisionError if there is none, and ValueError if it needs the inverse of a sum of periods."""
-        size = len(self)
-        left: list[list[Any]] = [row + unit for row, unit in zip(self.rows, Matrix.identity(size, self.zero + 1))]
-        done: dict[int, list[Any]] = {}
+        size, zero = len(self), self.zero
+        # Sparse rows of the matrix, beside those of the unit matrix in the columns from `size` on.
+        left: list[Vector] = [sparse(row) | {size + i: zero + 1} for i, row in enumerate(self.rows)]
+        done: dict[int, Vector] = {}
         while left:
             column, row = _take_pivot_row(left, size)
             for other in [*left, *done.values()]:
-                if factor := other[column]:
-                    other[:] = [a - factor * b if b else a for a, b in zip(other, row)]
+                if column in other:
+                    accumulate(other, row, -other.pop(column))
             done[column] = row
-        return Matrix(done[column][size:] for column in range(size))
+        return Matrix([done[column].get(size + j, zero) for j in range(size)] for column in range(size))
 
 
-def _take_pivot_row(rows: list[list[Entry]], width: int) -> tuple[int, list[Entry]]:
-    """Remove the sparsest row with an invertible entry, and return that entry's column and the row divided by it."""
-    supports = [[j for j in range(width) if row[j]] for row in rows]
+def _take_pivot_row(rows: list[Vector], width: int) -> tuple[int, Vector]:
+    """Remove the sparsest row with an invertible entry. Return that entry's column, and the others divided by it."""
+    supports = [[j for j in row if j < width] for row in rows]
     if not all(supports):
         raise ZeroDivisionError("the matrix is singular")
     for i in sorted(range(len(rows)), key=lambda i: len(supports[i])):
-        for j in sorted(supports[i], key=lambda j: rows[i][j].size()):
+        for j in sorted(supports[i], key=lambda j: (rows[i][j].size(), j)):
             try:
                 scale = rows[i][j].inverse()
             except ValueError:
                 continue
-            return j, [entry * scale if entry else entry for entry in rows.pop(i)]
+            return j, {k: entry * scale for k, entry in rows.pop(i).items() if k != j}
     raise ValueError("the inverse of the matrix is not in the differential ring")
 
 

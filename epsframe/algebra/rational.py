@@ -24,14 +24,17 @@ class Field:
         self.symbols = symbols
         self.context = fmpq_mpoly_ctx.get(symbols, "lex")
         self.unit = self.context.constant(1)
-        self.zero = self(0)
+        self.zero = RationalFunction(self, self.context.constant(0), self.unit)
         self.one = self(1)
 
     def __call__(self, value: Number | Polynomial | RationalFunction) -> RationalFunction:
         """A number or polynomial as a member of this field; a function of another field is matched by name."""
         if isinstance(value, RationalFunction):
             return value if value.field is self else self._adopt(value)
-        return RationalFunction(self, value if isinstance(value, fmpq_mpoly) else self.unit * value, self.unit)
+        if not value:
+            return self.zero
+        num = value if isinstance(value, fmpq_mpoly) else self.context.constant(value)
+        return RationalFunction(self, num, self.unit)
 
     def _adopt(self, value: RationalFunction) -> RationalFunction:
         if not value:
@@ -77,7 +80,7 @@ class Field:
         pairs = [(a, b) for a, b in pairs if a and b]
         if len(pairs) == 1:
             return pairs[0][0] * pairs[0][1]
-        return self._collect([(a.num * b.num, a.den * b.den) for a, b in pairs])
+        return self._collect([(a.num * b.num, _product(a.den, b.den)) for a, b in pairs])
 
     def _collect(self, fractions: list[tuple[Polynomial, Polynomial]]) -> RationalFunction:
         if not fractions:
@@ -114,7 +117,7 @@ class RationalFunction:
         self.field, self.num, self.den = field, num, den
 
     def __bool__(self) -> bool:
-        return not self.num.is_zero()
+        return bool(self.num)
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, RationalFunction):
@@ -163,15 +166,13 @@ class RationalFunction:
                 return NotImplemented
             return RationalFunction(self.field, self.num * other, self.den) if other else self.field.zero
         a, b, c, d = self.num, self.den, other.num, other.den
-        if a.is_zero() or c.is_zero():
+        if not a or not c:
             return self.field.zero
-        if b.is_one() and a.is_one():
-            return other
         if not d.is_one() and not (common := a.gcd(d)).is_one():
             a, d = a / common, d / common
         if not b.is_one() and not (common := c.gcd(b)).is_one():
             c, b = c / common, b / common
-        return RationalFunction(self.field, a * c, b * d)
+        return RationalFunction(self.field, _product(a, c), _product(b, d))
 
     __rmul__ = __mul__
 
@@ -206,7 +207,7 @@ class RationalFunction:
         return len(self.num) + len(self.den) - 1
 
     def is_number(self) -> bool:
-        return self.den.is_one() and self.num.is_constant()
+        return len(self.num) <= 1 and self.den.is_one() and self.num.is_constant()
 
     def number(self) -> fmpq:
         if not self.is_number():
@@ -235,7 +236,7 @@ class RationalFunction:
         """Some symbols set to numbers. Raises ZeroDivisionError at a pole."""
         if not self or not values:
             return self
-        numbers = dict(values)
+        numbers = {self.field.index(name): value for name, value in values.items()}
         return self.field.fraction(self.num.subs(numbers), self.den.subs(numbers))
 
     def value(self, point: Sequence[Number]) -> fmpq:
@@ -283,6 +284,11 @@ class RationalFunction:
         return product_text(self.num, self.den)
 
     __repr__ = __str__
+
+
+def _product(a: Polynomial, b: Polynomial) -> Polynomial:
+    """Most denominators are 1, and asking is ten times cheaper than multiplying."""
+    return b if a.is_one() else a if b.is_one() else a * b
 
 
 def split_powers(polynomial: Polynomial, index: int) -> dict[int, Polynomial]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import os
 from collections.abc import Sequence
 
@@ -16,6 +18,9 @@ _UNFINISHED, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status. No failure ends in a traceback, unless EPSFRAME_DEBUG is set."""
+    # The arithmetic makes many small objects and few cycles. Python's searches for cycles would cost 5 to 10 %.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     try:
         with termination_as_interrupt():
             return epsframe_command.main(arguments, "epsframe", standalone_mode=False) or 0

@@ -173,6 +173,7 @@ void bind_interpolation(nb::module_& m) {
 }  // namespace
 
 NB_MODULE(_kernel, m) {
+    nb::set_leak_warnings(false);  // The command line leaves its last objects to the operating system.
     m.attr("BASE_PRIME") = BaseField::prime;
     m.attr("SAMPLE_BITS") = SampleField::bits;
     m.attr("MOST_INDICES") = most_indices;

@@ -44,7 +44,7 @@ def _sector_data(sector: SectorFrame) -> Any:
     return {
         "shapes": [[str(s.degree), [[function(q), str(weight)] for q, weight in s.twist]] for s in sector.shapes],
         "loose": sector.loose,
-        "matrices": [[[function(entry) for entry in row] for row in matrix] for matrix in matrices],
+        "matrices": [[[function(entry) if entry else None for entry in row] for row in matrix] for matrix in matrices],
     }
 
 
@@ -53,7 +53,7 @@ def _sector_from(data: Any, rows: tuple[int, ...], field: Field) -> SectorFrame:
         return field.context.from_dict({tuple(powers): fmpq(c) for powers, c in terms})
 
     def function(parts: Any) -> RationalFunction:
-        return field.coprime(*map(polynomial, parts))
+        return field.coprime(*map(polynomial, parts)) if parts else field.zero
 
     shapes = [Shape(fmpq(d), frozenset((function(q), fmpq(w)) for q, w in twist)) for d, twist in data["shapes"]]
     matrices: list[Rational] = [Matrix(map(function, row) for row in matrix) for matrix in data["matrices"]]
