@@ -76,6 +76,11 @@ def test_a_banana_has_two_dimensions_fewer_than_massive_lines(squared_masses, ge
     assert geometries(epsframe.run(banana(*squared_masses))) == [geometry]
 
 
+def test_coinciding_thresholds_need_no_more_new_functions_than_other_masses():
+    """With masses 1, 1, 2, 3 the middle masters are sections of degree 0, and with 1, 2, 2, 3 they are not."""
+    assert counts(epsframe.run(banana(1, 1, 4, 9))) == counts(epsframe.run(banana(1, 4, 4, 9)))
+
+
 def test_a_sector_may_stand_on_constants_that_are_periods_of_a_k3_surface():
     """The ice cone with two legs on shell has the banana at p^2 = m^2 as a subsector."""
     family = banana(1, 1, 1, 1) | {

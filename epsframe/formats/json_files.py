@@ -24,10 +24,12 @@ from epsframe.system import Block, Result, Sector, System
 FORMAT = 1
 
 
+@progress.task("Writing")
 def write_system(system: System, path: PathLike) -> None:
     _write(_system_keys(system, system.ring) | _structure_keys(system.sectors, system.blocks), path)
 
 
+@progress.task("Writing")
 def write_result(result: Result, path: PathLike) -> None:
     """The caller has verified the result."""
     keys = _system_keys(result.initial, result.ring)

@@ -31,22 +31,28 @@ class Position:
 
 @dataclass(frozen=True)
 class Sample:
-    """The connection over eps at one point, from one position of the chains to another, by chain."""
+    """The connection over eps at one point, from one position of the chains to another, by chain.
+
+    It is `turning` if it holds the term by which middle rows turn into each other at eps = 0.
+    """
 
     source: Position
     target: Position
     first_variable: bool
     entries: Sparse
+    turning: bool = False
 
     @property
     def always_pure(self) -> bool:
         """Whether it is free of eps in the good basis, whatever the new functions are."""
-        return self.target.level == self.source.level + 1 or (self.source.level == 0 and self.target.length == 1)
+        to_single = self.source.level == 0 and self.target.length == 1 and not self.turning
+        return self.target.level == self.source.level + 1 or to_single
 
     @property
     def often_pure(self) -> bool:
         """Whether that is so where no integral of the third kind needs a new function."""
-        return self.always_pure or self.source.length == 1 or (self.target.length == 1 and self.first_variable)
+        third_kind = self.source.length == 1 or (self.target.length == 1 and self.first_variable)
+        return self.always_pure or (third_kind and not self.turning)
 
     @property
     def expected_degree(self) -> int:

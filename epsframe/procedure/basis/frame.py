@@ -119,7 +119,7 @@ class Frame:
             own = step @ own
         inverse = own.inverse()
         lines = [line.rotated(own, inverse) for line in lines]
-        if all(shape.degree == 0 for shape in shapes):
+        if self._whole and all(shape.degree == 0 for shape in shapes):
             constant = self._constant_rotation(lines, shapes)
             own, inverse = constant @ own, constant.inverse()
             lines = [line.rotated(constant, inverse) for line in lines]

@@ -21,6 +21,7 @@ from epsframe.procedure.basis.chains import Chain
 from epsframe.procedure.basis.couplings import Couplings, Position, Sample, Side
 from epsframe.procedure.basis.frame import pure_part
 from epsframe.procedure.basis.lee import Normalisation, Sparse, cells, free_of_eps, from_cells
+from epsframe.procedure.basis.middle import with_middle_apart, with_pure_combinations
 from epsframe.procedure.basis.slices import Rational, Slice, generic_eps
 
 _CHAIN_SAMPLES = 8
@@ -28,11 +29,12 @@ _CHAIN_SAMPLES = 8
 
 def normalisation(
     slices: Sequence[Slice], chains: Sequence[Chain], sectors: Sequence[Sequence[int]], points: int, dice: random.Random
-) -> Sparse:
-    """The matrix, by chain. Lee's equation is solved at `points` points of each line."""
+) -> tuple[Sparse, list[Chain]]:
+    """The matrix by chain, and the chains with their new kinds. Lee's equation takes `points` of each line."""
     field = slices[0].matrix.zero.field
-    samples = [sample for sample in _samples(slices, chains, points, dice) if sample.entries]
     groups = [[c for c, chain in enumerate(chains) if chain.rows[0] in rows] for rows in sectors]
+    drawn = [sample for sample in _samples(slices, chains, points, dice) if sample.entries]
+    samples = with_pure_combinations(field, drawn, chains, groups)
     choices: list[Callable[[Sample], bool]] = [lambda sample: sample.often_pure]
     apart: list[set[int]] = [set()]
     if any(chain.length > 1 for chain in chains):
@@ -42,7 +44,8 @@ def normalisation(
     for constants, order, is_pure in itertools.product(apart, _sector_orders(samples, groups, chains), choices):
         try:
             found = _solve(field, _without(constants, samples), is_pure, order, chains, constants, dice)
-            return (_with_constants(found, samples, chains, constants, dice) if constants else found).rotation
+            found = _with_constants(found, samples, chains, constants, dice) if constants else found
+            return with_middle_apart(found, chains, groups)
         except SectorError as error:
             failure = SectorError(error.cause, tuple(i for c in error.rows for i in chains[c].rows))
     assert failure

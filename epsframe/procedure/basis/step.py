@@ -73,7 +73,8 @@ def _in_chart(
     eps, size = field.symbol(EPS), sum(map(len, sectors))
     basis, chains = _chains(slices_of(matrices, dice), sectors, matrices, seed, checkpoints)
     with progress.task("Normalising in eps"):
-        constant = spread(field, normalisation(basis.slices, chains, sectors, points, dice), chains)
+        by_chain, chains = normalisation(basis.slices, chains, sectors, points, dice)
+        constant = spread(field, by_chain, chains)
         levels = {row: level for chain in chains for row, level in zip(chain.rows, chain.levels)}
         edges = [*edges_of(matrices.values()), *((i, j) for i, j, _ in constant.entries())]
         sectors = components(size, edges, sectors)
