@@ -7,12 +7,10 @@ from __future__ import annotations
 
 import argparse
 import re
-from pathlib import Path
 
 from solving import add_options, solve
-from timing import print_row
+from timing import FAMILIES, print_row
 
-FAMILIES = Path(__file__).resolve().parents[1] / "families"
 MASTERS_KEY = re.compile(r"^masters:.*\n(?:[ #-].*\n?)*", re.MULTILINE)
 
 

@@ -17,14 +17,13 @@ from functools import partial
 from pathlib import Path
 
 from epsframe_fire.reducer import FireReducer
-from timing import EPSFRAME, Timing, comparison_parser, in_turns, measure, print_row, speed_up, use_one_core
+from timing import EPSFRAME, FAMILIES, Timing, comparison_parser, in_turns, measure, print_row, speed_up, use_one_core
 
 from epsframe import Family, Postponed, Settings, load_family
 from epsframe.family.identities import derivatives, differentiate
 from epsframe.family.model import Integral
 from epsframe.family.scaling import find_scaling
 
-FAMILIES = Path(__file__).resolve().parents[1] / "families"
 DEFAULT = [FAMILIES / f"{name}.yaml" for name in ("banana3", "triangle-2par", "icecone")]
 
 

@@ -12,14 +12,13 @@ import time
 from pathlib import Path
 
 import numpy as np
-from timing import EPSFRAME, Timing, in_turns, measure, print_row
+from timing import EPSFRAME, FAMILIES, Timing, in_turns, measure, print_row
 
 import epsframe
 from epsframe.ibp import _kernel
 from epsframe.ibp.reduction import Reduction, single
 from epsframe.ibp.sampling import Program, Sampler, primes
 
-FAMILIES = Path(__file__).resolve().parents[1] / "families"
 GROWING = ["sunrise", "sunrise-3m", "banana3", "triangle1", "triangle2", "triangle-2par", "icecone", "banana3-2m"]
 GROWING += ["banana4", "doublebox-massless", "doublebox", "banana5"]
 POINTS = 20_000

@@ -15,6 +15,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 EPSFRAME = [sys.executable, "-m", "epsframe"]
+FAMILIES = Path(__file__).resolve().parents[1] / "families"
 
 
 @dataclass(frozen=True)

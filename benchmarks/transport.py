@@ -14,11 +14,10 @@ from functools import partial
 from pathlib import Path
 
 from solving import add_options
-from timing import EPSFRAME, best_of, measure, print_row
+from timing import EPSFRAME, FAMILIES, best_of, measure, print_row
 
 import epsframe
 
-FAMILIES = Path(__file__).resolve().parents[1] / "families"
 # A family, where to start, and where to go.
 ROUTES = [
     ("sunrise", "s=-1,msq=1", "s=-7,msq=1"),

@@ -16,18 +16,23 @@ def solved(name):
     return epsframe.run(Path(__file__).parents[1] / "families" / f"{name}.yaml")
 
 
-@cache
-def solved_banana(masses, dotted=False):
-    """In z = 1/p^2. For equal masses the masters can be `dotted`: the tadpole, and ever more dots on one line."""
-    loops = [f"k{k}" for k in range(1, len(masses))]
-    family = {
+def banana(*squared_masses):
+    loops = [f"k{i}" for i in range(1, len(squared_masses))]
+    momenta = [*loops, f"({' + '.join(loops)} - p)"]
+    return {
         "dimension": 2,
         "loop_momenta": loops,
         "external_momenta": ["p"],
-        "kinematics": {"p^2": "1/z"},
-        "propagators": [f"{line}^2 - {mass}" for line, mass in zip([*loops, f"({'+'.join(loops)}-p)"], masses)],
+        "kinematics": {"p^2": "s"},
+        "propagators": [f"{momentum}^2 - {mass}" for momentum, mass in zip(momenta, squared_masses)],
     }
-    masters = [f"I[{power}{',1' * len(loops)}]" for power in range(len(masses))]
+
+
+@cache
+def solved_banana(masses, dotted=False):
+    """In z = 1/p^2. For equal masses the masters can be `dotted`: the tadpole, and ever more dots on one line."""
+    family = banana(*masses) | {"kinematics": {"p^2": "1/z"}}
+    masters = [f"I[{power}{',1' * (len(masses) - 1)}]" for power in range(len(masses))]
     return epsframe.run({**family, "masters": masters} if dotted else family)
 
 

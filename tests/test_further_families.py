@@ -1,7 +1,7 @@
 """Families beyond the paper, in the variables that come to mind first. Their geometries are those of the literature."""
 
 import pytest
-from numerics_cases import solved
+from numerics_cases import banana, solved
 from procedure_cases import counts, geometries
 
 import epsframe
@@ -35,18 +35,6 @@ def test_a_family_has_its_geometry_and_in_genus_zero_its_letters(name):
 @each_family
 def test_the_independent_check_accepts_a_family(name, check_result):
     assert check_result(solved(name), *["--dlog"] * (not GEOMETRIES[name])).startswith("valid")
-
-
-def banana(*squared_masses):
-    loops = [f"k{i}" for i in range(1, len(squared_masses))]
-    momenta = [*loops, f"({' + '.join(loops)} - p)"]
-    return {
-        "dimension": 2,
-        "loop_momenta": loops,
-        "external_momenta": ["p"],
-        "kinematics": {"p^2": "s"},
-        "propagators": [f"{momentum}^2 - {mass}" for momentum, mass in zip(momenta, squared_masses)],
-    }
 
 
 def test_special_masses_need_no_more_new_functions_than_the_general_sunrise():

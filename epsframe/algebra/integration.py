@@ -32,7 +32,8 @@ class Integrator:
             # Scaling all variables at once is the derivative by a mass that was set to 1.
             directions += [{v: field.symbol(v) for v in variables}, {v: field(k + 1) for k, v in enumerate(variables)}]
         moving = [found for direction in directions if (found := Reduction(ring, direction)).moves_every_period]
-        moving = [found for found in moving if found.effort == min(other.effort for other in moving)]
+        least = min((found.effort for found in moving), default=0)
+        moving = [found for found in moving if found.effort == least]
         self._main, *self._others = moving[: len(variables) + 1] or [Reduction(ring, directions[-1])]
         self._reduced: dict[Monomial, tuple[Element, Form]] = {}
 

@@ -6,6 +6,7 @@ import math
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from flint import fmpq
 
@@ -27,13 +28,16 @@ class SectorBlock:
     shapes: tuple[Shape, ...]
     own: Rational
 
+    @cached_property
+    def original(self) -> Rational:
+        return self.own.inverse()
+
     def without_apparent_poles(self, variable: str) -> tuple[Rational, Rational, Rational]:
         """A connection, the sections in its basis, and the inverse. Only unsplit holomorphic ones have such poles."""
         if is_split(self.shapes) or self.shapes[0].degree <= 0:
             unit = Matrix.identity(len(self.rows), self.own.zero + 1)
             return self.connection, unit, unit
-        inverse = self.own.inverse()
-        return gauge(inverse, self.own, self.connection, variable), self.own, inverse
+        return gauge(self.original, self.own, self.connection, variable), self.own, self.original
 
     def residue(self, place: Place) -> dict[tuple[int, int], RationalFunction]:
         """The action on leading coefficients, which joins only rows whose weights differ by an integer."""
@@ -83,10 +87,9 @@ class Line:
         return _with_columns(shift @ self.basis, upper.rows, upper.own)
 
     def append(self, upper: SectorBlock, shift: Rational, coupling: Rational) -> None:
-        inverse = upper.own.inverse()
         for target, source in (
             (self.basis, self.rows_of(upper, shift)),
-            (self.inverse, _with_columns(-inverse @ shift, upper.rows, inverse)),
+            (self.inverse, _with_columns(-upper.original @ shift, upper.rows, upper.original)),
             (self.connection, _with_columns(coupling, upper.rows, upper.connection)),
         ):
             for i, row in zip(upper.rows, source):

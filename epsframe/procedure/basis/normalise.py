@@ -20,7 +20,7 @@ from epsframe.errors import SectorError
 from epsframe.procedure.basis.chains import Chain
 from epsframe.procedure.basis.couplings import Couplings, Position, Sample, Side
 from epsframe.procedure.basis.frame import pure_part
-from epsframe.procedure.basis.lee import Normalisation, Sparse, cells, free_of_eps, from_cells
+from epsframe.procedure.basis.lee import Normalisation, Sparse, cells, free_of_eps, from_cells, product
 from epsframe.procedure.basis.middle import with_middle_apart, with_pure_combinations
 from epsframe.procedure.basis.slices import Rational, Slice, generic_eps
 
@@ -43,7 +43,7 @@ def normalisation(
     failure = None
     for constants, order, is_pure in itertools.product(apart, _sector_orders(samples, groups, chains), choices):
         try:
-            found = _solve(field, _without(constants, samples), is_pure, order, chains, constants, dice)
+            found = _solve(field, samples, is_pure, order, chains, constants, dice)
             found = _with_constants(found, samples, chains, constants, dice) if constants else found
             return with_middle_apart(found, chains, groups)
         except SectorError as error:
@@ -106,6 +106,9 @@ def _solve(
     constants: set[int],
     dice: random.Random,
 ) -> Couplings:
+    if constants:  # Their columns are left to `_with_constants`.
+        others: Sparse = {c: {c: 1} for c in range(len(chains)) if c not in constants}
+        samples = [replace(sample, entries=product(sample.entries, others)) for sample in samples]
     pure, rest = ([sample for sample in samples if is_pure(sample) == wanted] for wanted in (True, False))
     kinds = [(chain.kind, c in constants) for c, chain in enumerate(chains)]
     found = free_of_eps(field, [sample.entries for sample in pure], sectors, kinds, generic_eps(dice))
@@ -135,11 +138,6 @@ def _constants(samples: Sequence[Sample], chains: Sequence[Chain]) -> set[int]:
     """A constant master may be a holomorphic integral at a fixed point. The couplings to it need not be pure then."""
     moving = {c for sample in samples for c in sample.entries}
     return {c for c, chain in enumerate(chains) if c not in moving and chain.shape == Shape(fmpq(0))}
-
-
-def _without(columns: set[int], samples: Sequence[Sample]) -> list[Sample]:
-    kept = ({(c, d): v for (c, d), v in cells(sample.entries).items() if d not in columns} for sample in samples)
-    return [replace(sample, entries=from_cells(entries)) for sample, entries in zip(samples, kept)]
 
 
 def _with_constants(
